@@ -1,0 +1,127 @@
+/** Where something is said. `space` is `discord:<server id>`, `slack:<team id>` or `terminal`. */
+export interface Place {
+  space: string;
+  /** Never a thread: for a thread, its parent. */
+  channel: string;
+  thread?: string;
+}
+
+export interface FileData {
+  name: string;
+  bytes: Uint8Array;
+}
+
+/** An agent's words, under its own name and picture. */
+export interface Speech {
+  kind: "speech";
+  name: string;
+  /** An address, or an emoji such as `:memo:` where the platform takes one. */
+  avatar: string;
+  /** Markdown from a model. It may hold anything, and must ping nobody. */
+  text: string;
+  files?: FileData[];
+}
+
+export interface Button {
+  /** At most 100 characters. One that starts with `FORM_BUTTON` is answered with a form. */
+  id: string;
+  label: string;
+  style?: "primary" | "danger";
+}
+
+export const FORM_BUTTON = "form:";
+
+/** A message from the bot itself. With only `text` it is drawn as a small, quiet line. */
+export interface Card {
+  kind: "card";
+  title?: string;
+  /** Markdown, as untrusted as speech. Where it is too long, its opening is shown and the whole is attached. */
+  text: string;
+  tone?: "working" | "good" | "warning" | "bad";
+  /** Short plain facts, such as Tokens: 1,200. At most 10. */
+  facts?: [label: string, value: string][];
+  /** At most 25. */
+  buttons?: Button[];
+  /** The first picture among them is shown. */
+  files?: FileData[];
+  /** A thread to link to. */
+  link?: { label: string; to: Place };
+  /** The id of the one person to notify. An edit never notifies. */
+  notify?: string;
+  /** It belongs in the thread's parent channel, unless that takes no messages, as a forum does not. */
+  inChannel?: boolean;
+}
+
+export type Post = Speech | Card;
+
+/** A message that was posted, and where it really landed. */
+export interface Sent {
+  id: string;
+  place: Place;
+}
+
+export interface Person {
+  id: string;
+  name: string;
+  /** Has Discord's Manage Server, is a Slack admin, or is the terminal's user. */
+  manager: boolean;
+  /** Ids of their Discord roles or Slack user groups. */
+  roles: string[];
+}
+
+/** A file that a person sent, not yet downloaded. */
+export interface Upload {
+  name: string;
+  size: number;
+  /** Rejects with a `UserError` if it cannot be had or is larger than `limit` bytes. */
+  download(limit: number): Promise<Uint8Array>;
+}
+
+/** A message from a person: never from a bot or a webhook. */
+export interface Incoming {
+  id: string;
+  place: Place;
+  person: Person;
+  /** Plain text: the platform's tokens are decoded, and a mention of the bot is taken out. */
+  text: string;
+  uploads: Upload[];
+  mentionsBot: boolean;
+  /** It mentions some other member. */
+  mentionsPeople: boolean;
+  /** The name on the persona's message that it replies to. */
+  replyTo?: string;
+  /** It is the first message of a forum post. */
+  opensThread?: boolean;
+}
+
+/**
+ * Why a post failed. `unknown`: it may have arrived, so look before sending again. `gone`: the thread or channel takes
+ * no more posts, for good. `refused`: this one post will never be accepted.
+ */
+export class PostError extends Error {
+  override readonly name = "PostError";
+  readonly kind: "unknown" | "gone" | "refused";
+
+  constructor(kind: PostError["kind"], message: string) {
+    super(message);
+    this.kind = kind;
+  }
+}
+
+/** A place where runs are shown. Calls that post keep to the platform's pace, in order, channel by channel. */
+export interface Surface {
+  /** Rejects with a `UserError` that names what is missing, if a run could not be held in this channel. */
+  check(place: Place): Promise<void>;
+  /** The same post always gives the same parts, and each part is one call of `send` that makes one message. */
+  split(post: Post): Post[];
+  /** Waits out a rate limit, but never repeats a request that may have arrived. Rejects with a `PostError`. */
+  send(place: Place, part: Post): Promise<Sent>;
+  /** The message that an earlier `send` of this part made, if there is one that is newer than the message `after`. */
+  find(place: Place, part: Post, after: string | undefined): Promise<Sent | undefined>;
+  /** Replaces a card with the first part of `card`. Its files stay. A card that someone deleted is left alone. */
+  edit(sent: Sent, card: Card): Promise<void>;
+  /** The thread under a message. Asking again gives the same one. */
+  thread(under: Sent, title: string): Promise<Place>;
+  /** What people wrote in a thread after the message `after`, oldest first. */
+  history(thread: Place, after: string | undefined): Promise<Incoming[]>;
+}

@@ -1,0 +1,62 @@
+import { z } from "zod";
+import { UserError } from "./errors.ts";
+
+const text = z.string().optional();
+const address = z
+  .url({ protocol: /^https?$/, error: "use an address that starts with http:// or https://" })
+  .optional();
+const count = z.coerce.number({ error: "use a whole number" }).int("use a whole number").min(0, "use 0 or more");
+const positive = count.min(1, "use 1 or more");
+
+/** Every environment variable. A test checks `.env.example` and the manual against this list. */
+export const settingsSchema = z.object({
+  DISCORD_TOKEN: text,
+  SLACK_BOT_TOKEN: text,
+  SLACK_APP_TOKEN: text,
+  DISCORD_API_URL: address,
+  SLACK_API_URL: address,
+
+  OPENAI_API_KEY: text,
+  OPENAI_BASE_URL: text,
+  CONVEYER_MODEL: text,
+  CONVEYER_CONTEXT: positive.optional(),
+  OAI_CONFIG_LIST: text,
+
+  CONVEYER_DATA: z.string().default(".conveyer"),
+  CONVEYER_DEPARTMENTS: text,
+  CONVEYER_AVATAR: z.string().default("https://api.dicebear.com/9.x/bottts-neutral/png?seed={seed}"),
+  CONVEYER_SECRET: text,
+  REDIS_URL: z.url({ protocol: /^rediss?$/, error: "use an address such as redis://localhost:6379" }).optional(),
+
+  CONVEYER_SPACES: z
+    .string()
+    .transform((ids) => ids.split(/[\s,]+/).filter(Boolean))
+    .optional(),
+  CONVEYER_SPACE_RUNS: positive.default(10),
+  CONVEYER_WORKER_RUNS: count.default(500),
+  CONVEYER_PERSON_TOKENS: positive.default(5_000_000),
+  CONVEYER_SPACE_TOKENS: positive.default(20_000_000),
+  CONVEYER_KEEP_DAYS: positive.optional(),
+
+  CONVEYER_SANDBOX: z.enum(["auto", "bubblewrap", "docker", "quickjs"]).default("auto"),
+  CONVEYER_SANDBOX_NETWORK: z.stringbool({ error: "use true or false" }).default(false),
+  CONVEYER_SANDBOX_PYTHON: text,
+  CONVEYER_SANDBOX_IMAGE: text,
+  CONVEYER_MCP: text,
+  SEARXNG_URL: address,
+  SERPAPI_API_KEY: text,
+
+  CONVEYER_LOG: z.enum(["debug", "info", "warn", "error", "silent"]).default("info"),
+  CONVEYER_METRICS: text,
+});
+
+export type Settings = z.infer<typeof settingsSchema>;
+
+/** A variable that is empty counts as not set, as in a fresh copy of `.env.example`. */
+export function readSettings(env: Record<string, string | undefined>): Settings {
+  const set = Object.entries(env).flatMap(([name, value]) => (value?.trim() ? [[name, value.trim()]] : []));
+  const parsed = settingsSchema.safeParse(Object.fromEntries(set));
+  if (parsed.success) return parsed.data;
+  const faults = parsed.error.issues.map((issue) => `${issue.path.join(".")} is not valid: ${issue.message}.`);
+  throw new UserError(faults.join("\n"), "setup");
+}
