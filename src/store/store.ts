@@ -56,6 +56,8 @@ export interface RunLog {
 export interface RunFiles {
   put(run: string, bytes: Uint8Array): Promise<string>;
   get(run: string, hash: string): Promise<Uint8Array | undefined>;
+  /** Every file of every run, for a backup. */
+  list(): Promise<{ run: string; hash: string }[]>;
 }
 
 /** Sums that several processes may add to at once. Keys follow the rule of `Documents`. */
