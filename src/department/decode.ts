@@ -56,7 +56,8 @@ function fromCodePage(bytes: Uint8Array): string {
 
 function isBinary(text: string): boolean {
   const sample = text.slice(0, SAMPLE);
-  const controls = sample.match(/[^\P{Cc}\s\u001b\u0085]/gu)?.length ?? 0;
+  // Logs are full of the escape character, for colours.
+  const controls = sample.replaceAll("\u001b", "").match(/[^\P{Cc}\s]/gu)?.length ?? 0;
   return sample.includes("\0") || controls > sample.length / 50 + 1;
 }
 
