@@ -1,7 +1,7 @@
 import { Refusal } from "./refusal.ts";
 import type { Routes } from "./route.ts";
 import { type Command, commandsBody, type Option, parse } from "./rules.ts";
-import { BOT_NAME, memberJson, userJson } from "./wire.ts";
+import { BOT_NAME, guildJson, memberJson, userJson } from "./wire.ts";
 import type { World } from "./world.ts";
 
 const MESSAGE_CONTENT_LIMITED = 1 << 19;
@@ -61,6 +61,11 @@ export function applicationRoutes(world: World, shards: number): Routes {
 
     "GET /users/@me/guilds": () =>
       [...world.guilds.values()].map(({ id, name, granted }) => ({ id, name, permissions: String(granted) })),
+
+    "GET /guilds/{guild_id}/threads/active": ({ params }) => ({
+      threads: guildJson(world, guildOf(params.guild_id)).threads,
+      members: [],
+    }),
 
     "GET /guilds/{guild_id}/members/{user_id}": ({ params }) => {
       const guild = guildOf(params.guild_id);

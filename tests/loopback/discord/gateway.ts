@@ -4,7 +4,15 @@ import { type WebSocket, WebSocketServer } from "ws";
 import { BOT_NAME, guildJson, userJson } from "./wire.ts";
 import type { Guild, World } from "./world.ts";
 
-const INTENTS = { guilds: 1, members: 2, presences: 1 << 8, messages: 1 << 9, dms: 1 << 12, content: 1 << 15 };
+const INTENTS = {
+  guilds: 1,
+  members: 2,
+  webhooks: 1 << 5,
+  presences: 1 << 8,
+  messages: 1 << 9,
+  dms: 1 << 12,
+  content: 1 << 15,
+};
 const REPLAYABLE_EVENTS = 2000;
 
 interface Session {
@@ -18,6 +26,7 @@ interface Session {
 
 function intentFor(event: string, guild: Guild | undefined) {
   if (event === "INTERACTION_CREATE") return 0;
+  if (event === "WEBHOOKS_UPDATE") return INTENTS.webhooks;
   if (event.startsWith("MESSAGE_")) return guild ? INTENTS.messages : INTENTS.dms;
   return INTENTS.guilds;
 }

@@ -14,6 +14,7 @@ import { RateLimits } from "./rate-limits.ts";
 import { Rest } from "./rest.ts";
 import { Staff } from "./staff.ts";
 import { webhookRoutes } from "./webhook-routes.ts";
+import { botRole } from "./wire.ts";
 import { type Channel, type Member, type Message, World } from "./world.ts";
 
 export type { Guild, Role } from "./world.ts";
@@ -88,6 +89,11 @@ export class LoopbackDiscord extends Staff {
     return this.world.botId;
   }
 
+  /** The role that Discord made for the bot in the first server. */
+  get botRoleId() {
+    return botRole(this.guild).id;
+  }
+
   /** The global commands. A server's own are in `guild.commands`. */
   get commands() {
     return this.world.commands;
@@ -96,6 +102,10 @@ export class LoopbackDiscord extends Staff {
   /** Every refusal, but for rate limits, injected faults, "not a member" and "takes no DMs". */
   get violations() {
     return this.world.violations;
+  }
+
+  get quirks() {
+    return this.world.quirks;
   }
 
   get requests() {
@@ -178,7 +188,10 @@ export class LoopbackDiscord extends Staff {
         files: (forward.files ?? []).map((file) => upload(world, file)),
       },
     });
-    const target = channel.kind === "forum" ? openThread(world, channel, message.id, text.slice(0, 100)) : channel;
+    const target =
+      channel.kind === "forum"
+        ? openThread(world, channel, message.id, text.slice(0, 100), { ownerId: by.id })
+        : channel;
     return publish(world, target, message);
   }
 

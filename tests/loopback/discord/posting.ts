@@ -29,6 +29,7 @@ function pings(message: Message, rule: MessageBody["allowed_mentions"]) {
 export function write(world: World, message: Message, body: MessageBody, files: SentFile[]) {
   const kept = message.files.filter((file) => body.attachments?.some(({ id }) => id === file.id) ?? true);
   if (kept.length + files.length > 10) throw new Refusal(400, 30015, "Maximum number of attachments reached (10)");
+  if (files.length > 0 && world.quirks.uploadsBlocked) throw new Refusal(403, 400001, "Uploads have been limited");
   const sizes = files.map((file) => file.bytes.length);
   if (sizes.some((size) => size > 10 * MIB) || sizes.reduce((sum, size) => sum + size, 0) > 25 * MIB) {
     throw new Refusal(413, 40005, "Request entity too large");
@@ -79,8 +80,15 @@ export function publish(world: World, channel: Channel, message: Message) {
   return message;
 }
 
-export function openThread(world: World, parent: Channel, id: string, name: string, hidden = false) {
+export function openThread(
+  world: World,
+  parent: Channel,
+  id: string,
+  name: string,
+  { hidden = false, ownerId = world.botId } = {},
+) {
   const thread = new Channel(id, name.trim(), hidden ? "privateThread" : "thread", parent.guild, parent);
+  thread.ownerId = ownerId;
   parent.threads.push(thread);
   world.channels.set(id, thread);
   world.dispatch("THREAD_CREATE", { ...channelJson(world, thread), newly_created: true }, parent.guild);

@@ -1,5 +1,5 @@
 import { openThread } from "./posting.ts";
-import { addWebhook, WEBHOOK_CAP } from "./webhook-routes.ts";
+import { addWebhook, announceWebhooks, WEBHOOK_CAP } from "./webhook-routes.ts";
 import { channelJson, guildJson, roleJson } from "./wire.ts";
 import {
   bits,
@@ -69,7 +69,7 @@ export class Staff {
   }
 
   addThread({ parent = this.channel, name = "thread", hidden = false } = {}) {
-    return openThread(this.world, parent, this.world.nextId(), name, hidden);
+    return openThread(this.world, parent, this.world.nextId(), name, { hidden, ownerId: this.member.id });
   }
 
   addRole({ guild = this.guild, name = "role", permissions = [] as Permission[] } = {}) {
@@ -126,8 +126,15 @@ export class Staff {
     );
   }
 
-  deleteWebhooks(channel = this.channel) {
+  /** With `unannounced`, the gateway loses the event, so the bot learns of it from a refusal. */
+  deleteWebhooks(channel = this.channel, { unannounced = false } = {}) {
     for (const { id } of channel.webhooks.splice(0)) this.world.webhooks.delete(id);
+    if (!unannounced) announceWebhooks(this.world, channel);
+  }
+
+  moveWebhooks(from: Channel, to: Channel) {
+    for (const webhook of from.webhooks.splice(0)) to.webhooks.push(Object.assign(webhook, { channel: to }));
+    for (const channel of [from, to]) announceWebhooks(this.world, channel);
   }
 
   /** Other applications take every webhook that the channel can hold. */

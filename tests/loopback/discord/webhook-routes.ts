@@ -14,7 +14,12 @@ export function addWebhook(world: World, channel: Channel, name: string, ours: b
   const webhook = { id: world.nextId(), token: randomBytes(48).toString("base64url"), name, channel, ours };
   channel.webhooks.push(webhook);
   world.webhooks.set(webhook.id, webhook);
+  announceWebhooks(world, channel);
   return webhook;
+}
+
+export function announceWebhooks(world: World, { id, guild }: Channel) {
+  world.dispatch("WEBHOOKS_UPDATE", { channel_id: id, guild_id: guild?.id }, guild);
 }
 
 export function webhookRoutes(world: World, interactions: Interactions): Routes {
@@ -45,6 +50,7 @@ export function webhookRoutes(world: World, interactions: Interactions): Routes 
       if (webhook.token !== params.webhook_token) throw new Refusal(401, 50027, "Invalid Webhook Token");
       const sent = parse(webhookMessageBody, body);
       if ((sent.flags ?? 0) & EPHEMERAL) throw invalid(["flags"], "A webhook's message cannot be ephemeral.");
+      if (world.quirks.refusedName?.test(sent.username ?? "")) throw invalid(["username"], "Username is invalid.");
       const threadId = query.get("thread_id");
       const inForum = webhook.channel.kind === "forum";
       if (threadId && sent.thread_name) throw new Refusal(400, 220002, "Give thread_id or thread_name, not both");

@@ -28,7 +28,7 @@ export function channelJson(world: World, channel: Channel) {
   if (!guild) return { ...common, recipients: [] };
   if (parent) {
     const thread_metadata = { archived, locked, auto_archive_duration: 1440, archive_timestamp: MOMENT };
-    return { ...common, guild_id: guild.id, parent_id: parent.id, thread_metadata };
+    return { ...common, guild_id: guild.id, parent_id: parent.id, owner_id: channel.ownerId, thread_metadata };
   }
   return {
     ...common,

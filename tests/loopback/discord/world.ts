@@ -93,6 +93,7 @@ export class Channel {
   webhooks: Webhook[] = [];
   /** What an override takes from the bot here. */
   denied = 0n;
+  ownerId?: string;
   needsTag = false;
   archived = false;
   locked = false;
@@ -148,6 +149,8 @@ export class World extends EventEmitter {
   readonly files = new Map<string, StoredFile>();
   readonly violations: Violation[] = [];
   commands: Command[] = [];
+  /** Rules that Discord or a server may add at any time. */
+  readonly quirks: { refusedName?: RegExp; uploadsBlocked?: boolean } = {};
 
   constructor(
     readonly application: { messageContent: boolean; public: boolean; team: boolean; interactionsUrl?: string },
