@@ -1,0 +1,71 @@
+import type { RootContent } from "mdast";
+import { fromMarkdown } from "mdast-util-from-markdown";
+import { gfmFromMarkdown } from "mdast-util-gfm";
+import { gfm } from "micromark-extension-gfm";
+
+/** Nodes, with the text that their positions count from. */
+export interface Parsed {
+  source: string;
+  nodes: RootContent[];
+}
+
+// The parser's time grows with the square of each of these, and its stack with the nesting.
+const MOST_MARKS = 1_000;
+const MOST_LINES = 1_000;
+const MOST_CHARACTERS = 50_000;
+const MARKS = /[*_~[\]`<]/g;
+const DEEP_NESTING = /^(?:[ \t]*(?:>|[-+*][ \t]|\d{1,9}[.)][ \t])){12}/m;
+const LONG_WORD = /(?<![\w.+-])[\w.+-]{1000}/;
+
+const FENCE = /^( *)(`{3,}(?=[^`]*$)|~{3,})(.*)$/;
+
+/** Text that would stall the parser is read block by block, and a block that still would is kept as it is. */
+export function parse(markdown: string): Parsed[] {
+  const source = markdown.replace(/\r\n?/g, "\n").replaceAll("\0", "\uFFFD");
+  return isCheap(source) ? [parseWhole(source)] : parseByBlock(source);
+}
+
+function isCheap(source: string): boolean {
+  return (
+    source.length <= MOST_CHARACTERS &&
+    (source.match(MARKS)?.length ?? 0) <= MOST_MARKS &&
+    source.split("\n").length <= MOST_LINES &&
+    !DEEP_NESTING.test(source) &&
+    !LONG_WORD.test(source)
+  );
+}
+
+function parseWhole(source: string): Parsed {
+  // One tilde means "about" far more often than it strikes text out.
+  const root = fromMarkdown(source, {
+    extensions: [gfm({ singleTilde: false })],
+    mdastExtensions: [gfmFromMarkdown()],
+  });
+  return { source, nodes: root.children };
+}
+
+function parseByBlock(source: string): Parsed[] {
+  const parsed: Parsed[] = [];
+  let lines: string[] = [];
+  let fence: { indent: RegExp; marks: string; info: string } | undefined;
+  const endBlock = (): void => {
+    const value = lines.join("\n");
+    if (fence) parsed.push({ source, nodes: [{ type: "code", lang: fence.info, value }] });
+    else if (value && isCheap(value)) parsed.push(parseWhole(value));
+    else if (value) parsed.push({ source, nodes: [{ type: "html", value }] });
+    lines = [];
+    fence = undefined;
+  };
+  for (const line of source.split("\n")) {
+    const [, indent = "", marks, info = ""] = FENCE.exec(line) ?? [];
+    const ends = fence ? marks?.startsWith(fence.marks) && !info.trim() : !line.trim();
+    if (ends) endBlock();
+    else if (fence) lines.push(line.replace(fence.indent, ""));
+    else if (marks) {
+      endBlock();
+      fence = { indent: new RegExp(`^ {0,${indent.length}}`), marks, info: info.trim() };
+    } else lines.push(line);
+  }
+  endBlock();
+  return parsed;
+}

@@ -1,0 +1,68 @@
+import { drawInline } from "./draw.ts";
+import { branch, type Dialect, type Tree, text, wordsOf } from "./tree.ts";
+
+type Cell = Tree[];
+
+/** A code block wraps beyond about this many columns in Discord on a phone. */
+const PHONE_COLUMNS = 42;
+/** Slack draws no wider table. */
+const SLACK_COLUMNS = 20;
+const DOUBLE_WIDTH = /[\p{sc=Han}\p{sc=Hiragana}\p{sc=Katakana}\p{sc=Hangul}\p{Emoji_Presentation}\uFF01-\uFF60]/gu;
+
+/** Slack draws tables. Discord does not, so a narrow one is lined up as code. Any other becomes a list. */
+export function reduceTable(ragged: Cell[][], dialect: Dialect, room: number): Tree {
+  const columns = Math.max(...ragged.map((row) => row.length));
+  if (columns > SLACK_COLUMNS) return asList(ragged);
+  const rows = ragged.map((row) => Array.from({ length: columns }, (_, column) => row[column] ?? []));
+  return (dialect === "slack" ? asTable(rows, room) : asCode(rows)) ?? asList(rows);
+}
+
+function asTable(rows: Cell[][], room: number): Tree | undefined {
+  const drawCell = (cell: Cell): string => drawInline(cell, "slack").replaceAll("\n", " ").replace(/\\?\|/g, "\\|");
+  const [head = "", ...body] = rows.map((row) => `| ${row.map(drawCell).join(" | ")} |`);
+  const top = `${head}\n|${" --- |".repeat(rows[0]?.length ?? 1)}`;
+  if (body.length === 0 || [top, ...body].some((line) => line.length > room)) return undefined;
+  return branch(
+    "table",
+    body.map((value) => ({ kind: "row", value })),
+    top,
+  );
+}
+
+function widthOf(words: string): number {
+  return [...words.replace(/\p{M}/gu, "").replace(DOUBLE_WIDTH, "..")].length;
+}
+
+function hasLink(tree: Tree): boolean {
+  return tree.kind === "link" || tree.kind === "address" || ("children" in tree && tree.children.some(hasLink));
+}
+
+function asCode(rows: Cell[][]): Tree | undefined {
+  if (rows.flat(2).some(hasLink)) return undefined;
+  const [head = [], ...body] = rows.map((row) => row.map((cell) => cell.map(wordsOf).join("")));
+  const widths = head.map((_, column) => Math.max(...[head, ...body].map((row) => widthOf(row[column] ?? ""))));
+  const rule = widths.map((width) => "-".repeat(width));
+  if (rule.join("  ").length > PHONE_COLUMNS) return undefined;
+  const lineUp = (row: string[]): string =>
+    row
+      .map((words, column) => words + " ".repeat((widths[column] ?? 0) - widthOf(words)))
+      .join("  ")
+      .trimEnd();
+  return { kind: "code", value: [head, rule, ...body].map(lineUp).join("\n") };
+}
+
+function asList([head = [], ...body]: Cell[][]): Tree {
+  const item = (line: Tree[], below: Tree[] = []): Tree => branch("item", [branch("paragraph", line), ...below], "- ");
+  const labelled = (cell: Cell, column: number): Tree[] => {
+    const label = head[column] ?? [];
+    return label.length > 0 ? [...label, text(": "), ...cell] : cell;
+  };
+  const items = body.map(([first = [], ...rest]) => {
+    const title = labelled(first, 0);
+    const isPlain = title.every((tree) => tree.kind !== "styled");
+    const details = rest.map((cell, index) => item(labelled(cell, index + 1)));
+    return item(isPlain ? [branch("styled", title, "**")] : title, [branch("list", details)]);
+  });
+  const unused = head.slice(Math.max(0, ...body.map((row) => row.length))).map((cell) => item(cell));
+  return branch("list", [...items, ...unused]);
+}
