@@ -1,0 +1,139 @@
+import { RESTJSONErrorCodes as Code, Routes } from "discord.js";
+import { z } from "zod";
+import type { Incoming, Place, Post, Sent } from "../../runtime/surface.ts";
+import { type Api, codeOf } from "./api.ts";
+import type { Application } from "./application.ts";
+import { type Channels, channelIdOf, guildIdOf, isNewer } from "./channels.ts";
+import { type Drawn, drawSpeech } from "./draw.ts";
+import {
+  incomingOf,
+  isFromPerson,
+  isPersona,
+  type Member,
+  type Message,
+  memberSchema,
+  messageSchema,
+} from "./incoming.ts";
+import { personaName } from "./persona-name.ts";
+import { drawAsBot } from "./poster.ts";
+
+/** Discord's largest page. */
+const PAGE = 100;
+
+/** A send whose outcome is unknown is recent, so a channel's older history is not searched for it. */
+const PAGES_SEARCHED = 10;
+const FORUM_POSTS_SEARCHED = 50;
+
+const pageSchema = z.array(messageSchema);
+const activeThreadsSchema = z.object({
+  threads: z.array(z.object({ id: z.string(), parent_id: z.string().nullish(), owner_id: z.string().optional() })),
+});
+
+/** Discord trims what it stores, and drops invisible characters and a custom emoji that the bot may not use. */
+function gist(text = ""): string {
+  return text
+    .normalize("NFKC")
+    .replace(/<a?(:\w+:)\d+>/g, "$1")
+    .replace(/[\s\p{Cc}\p{Cf}\p{Variation_Selector}]/gu, "");
+}
+
+function cardGist({ content, embeds: [embed], components }: Message | Drawn["body"]): string {
+  const facts = embed?.fields?.map(({ name, value }) => name + value);
+  const buttons = components.flatMap((row) =>
+    row.components.map((button) => ("custom_id" in button && button.custom_id) || ("url" in button && button.url)),
+  );
+  return gist([content, embed?.title, embed?.description, facts, buttons].join("|"));
+}
+
+function matcherFor(part: Post, application: Application): (message: Message) => boolean {
+  const asBot = drawAsBot(part).body;
+  if (part.kind === "card") {
+    const wanted = cardGist(asBot);
+    return (message) => message.author.id === application.botId && cardGist(message) === wanted;
+  }
+  const spoken = gist(`${personaName(part.name)}|${drawSpeech(part).body.content}`);
+  return (message) =>
+    isPersona(message, application)
+      ? gist(`${message.author.username}|${message.content}`) === spoken
+      : message.author.id === application.botId && gist(message.content) === gist(asBot.content);
+}
+
+/** Reads what channels and threads already hold. */
+export class Archive {
+  readonly #api: Api;
+  readonly #channels: Channels;
+
+  constructor(api: Api, channels: Channels) {
+    this.#api = api;
+    this.#channels = channels;
+  }
+
+  async find(place: Place, part: Post, after: string | undefined, application: Application): Promise<Sent | undefined> {
+    const matches = matcherFor(part, application);
+    if (!place.thread && (await this.#channels.isForum(place)))
+      return this.#findPost(place, matches, after, application);
+    let before: string | undefined;
+    for (let searched = 0; searched < PAGES_SEARCHED; searched++) {
+      const page = await this.#page(channelIdOf(place), before ? { before } : {});
+      const newer = page.filter(({ id }) => isNewer(id, after));
+      const found = newer.findLast(matches);
+      if (found) return { id: found.id, place };
+      if (newer.length < PAGE) break;
+      before = newer.at(-1)?.id;
+    }
+    return undefined;
+  }
+
+  async history(thread: Place, after: string | undefined, application: Application): Promise<Incoming[]> {
+    const written: Message[] = [];
+    for (let cursor = after ?? "0"; ; ) {
+      const page = await this.#page(channelIdOf(thread), { after: cursor });
+      written.push(...page.filter(isFromPerson).reverse());
+      if (!page[0] || page.length < PAGE) break;
+      cursor = page[0].id;
+    }
+    // Only the gateway gives a message's author with their roles.
+    const members = new Map<string, Member | undefined>();
+    for (const { author } of written) {
+      if (!members.has(author.id)) members.set(author.id, await this.#member(thread, author.id));
+    }
+    const guild = this.#channels.guild(thread.space);
+    return written.map((message) =>
+      incomingOf({ ...message, member: members.get(message.author.id) }, thread, application, guild),
+    );
+  }
+
+  async #findPost(
+    forum: Place,
+    matches: (message: Message) => boolean,
+    after: string | undefined,
+    { botId }: Application,
+  ): Promise<Sent | undefined> {
+    const { threads } = await this.#api.read(
+      activeThreadsSchema,
+      Routes.guildActiveThreads(guildIdOf(forum.space) ?? ""),
+    );
+    const candidates = threads
+      .filter(({ id, parent_id, owner_id }) => parent_id === forum.channel && owner_id === botId && isNewer(id, after))
+      .sort((a, b) => (isNewer(a.id, b.id) ? -1 : 1));
+    for (const { id } of candidates.slice(0, FORUM_POSTS_SEARCHED)) {
+      const [first] = await this.#page(id, { after: "0", limit: "1" });
+      if (first?.id === id && matches(first)) return { id, place: { ...forum, thread: id } };
+    }
+    return undefined;
+  }
+
+  /** Newest first. */
+  #page(channelId: string, query: Record<string, string>): Promise<Message[]> {
+    return this.#api.read(pageSchema, Routes.channelMessages(channelId), { limit: String(PAGE), ...query });
+  }
+
+  async #member({ space }: Place, userId: string): Promise<Member | undefined> {
+    try {
+      return await this.#api.read(memberSchema, Routes.guildMember(guildIdOf(space) ?? "", userId));
+    } catch (error) {
+      if (codeOf(error) !== Code.UnknownMember) throw error;
+      return undefined;
+    }
+  }
+}

@@ -1,0 +1,82 @@
+import { Client, Events, GatewayCloseCodes, GatewayIntentBits, Options, SimpleShardingStrategy } from "discord.js";
+import { messageOf, UserError } from "../../errors.ts";
+import type { Logger } from "../../logger.ts";
+import type { Api } from "./api.ts";
+import { BAD_TOKEN, contentIntentOff } from "./application.ts";
+
+function reasonFor(code: number, applicationId: string): string {
+  if (code === GatewayCloseCodes.AuthenticationFailed) return BAD_TOKEN;
+  if (code === GatewayCloseCodes.DisallowedIntents) return contentIntentOff(applicationId);
+  if (code === GatewayCloseCodes.ShardingRequired) return "Discord asks for more shards. Start the bot again.";
+  return `Discord closed the connection for good, with code ${code}. Update Conveyer and start it again.`;
+}
+
+/** The connection to Discord's gateway. Its client keeps servers, roles and channels, and next to nothing else. */
+export class Gateway {
+  readonly client: Client;
+  /** Settles with the reason if Discord ends the connection for good after `open`. */
+  readonly lost: Promise<string>;
+  #lose: (reason: string) => void = () => {};
+  #closed = false;
+
+  constructor(api: Api, log: Logger) {
+    this.lost = new Promise((resolve) => {
+      this.#lose = resolve;
+    });
+    const botOnly = { maxSize: 0, keepOverLimit: ({ id }: { id: string }): boolean => id === this.client.user?.id };
+    this.client = new Client({
+      shards: "auto",
+      rest: api.address,
+      intents: [
+        GatewayIntentBits.Guilds,
+        GatewayIntentBits.GuildMessages,
+        GatewayIntentBits.GuildWebhooks,
+        GatewayIntentBits.DirectMessages,
+        GatewayIntentBits.MessageContent,
+      ],
+      makeCache: Options.cacheWithLimits({
+        GuildMemberManager: botOnly,
+        UserManager: botOnly,
+        MessageManager: 0,
+        ThreadMemberManager: 0,
+        GuildEmojiManager: 0,
+        GuildStickerManager: 0,
+        GuildScheduledEventManager: 0,
+        PresenceManager: 0,
+        StageInstanceManager: 0,
+        VoiceStateManager: 0,
+      }),
+      ws: {
+        buildStrategy: (manager) => {
+          // A shard that is between two attempts ignores `destroy` and connects again. This is its first step.
+          const { retrieveSessionInfo } = manager.options;
+          manager.options.retrieveSessionInfo = (id) =>
+            this.#closed ? new Promise(() => {}) : retrieveSessionInfo(id);
+          return new SimpleShardingStrategy(manager);
+        },
+      },
+    });
+    this.client.on(Events.Error, (error) => log.error({ reason: error.message }, "Discord's client failed"));
+    this.client.on(Events.ShardError, (error) => log.warn({ reason: error.message }, "Discord's gateway failed"));
+  }
+
+  /** Resolves once every server is known. */
+  open(token: string, applicationId: string): Promise<void> {
+    return new Promise((resolve, reject) => {
+      let end = (reason: string): void => reject(new UserError(reason, "setup"));
+      this.client.once(Events.ClientReady, () => {
+        end = this.#lose;
+        resolve();
+      });
+      this.client.once(Events.ShardDisconnect, ({ code }) => end(reasonFor(code, applicationId)));
+      this.client.login(token).catch((error: unknown) => {
+        end(`Cannot connect to Discord's gateway (${messageOf(error)}). Check the network and start again.`);
+      });
+    });
+  }
+
+  async close(): Promise<void> {
+    this.#closed = true;
+    await this.client.destroy();
+  }
+}

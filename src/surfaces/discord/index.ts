@@ -1,0 +1,59 @@
+import { Events } from "discord.js";
+import { messageOf, UserError } from "../../errors.ts";
+import type { Logger } from "../../logger.ts";
+import type { Desk } from "../../runtime/desk.ts";
+import type { Platform } from "../../runtime/platform.ts";
+import type { Settings } from "../../settings.ts";
+import { Api } from "./api.ts";
+import { type Application, contentIntentOff, interactionsDiverted, readApplication } from "./application.ts";
+import { Channels } from "./channels.ts";
+import { diagnose } from "./diagnose.ts";
+import { Gateway } from "./gateway.ts";
+import { listen } from "./listen.ts";
+import { inviteUrl } from "./permissions.ts";
+import { Served } from "./served.ts";
+import { registerCommands } from "./slash-commands.ts";
+import { DiscordSurface } from "./surface.ts";
+import { Webhooks } from "./webhooks.ts";
+
+export { identify } from "./application.ts";
+export { inviteUrl };
+
+/** Throws a `UserError` if `DISCORD_TOKEN` is not set. */
+export function createDiscord(settings: Settings, log: Logger): Platform {
+  const api = new Api(settings);
+  const gateway = new Gateway(api, log);
+  const channels = new Channels(gateway.client, api);
+  const webhooks = new Webhooks(api, log);
+  let known: Application | undefined;
+
+  async function application(): Promise<Application> {
+    known ??= await readApplication(api);
+    return known;
+  }
+
+  async function connect(desk: Desk): Promise<void> {
+    const { client } = gateway;
+    const own = await application();
+    // Each refused connection counts towards the 1,000 a day at which Discord resets the token.
+    if (!own.readsContent) throw new UserError(contentIntentOff(own.id), "setup");
+    if (own.divertsInteractions) log.warn(interactionsDiverted(own.id));
+    const served = new Served(api, own, settings.CONVEYER_SPACES);
+    const ready = new Promise((resolve) => client.once(Events.ClientReady, resolve));
+    listen(client, { api, application: own, channels, served, desk, ready }, webhooks, log);
+    const registered = registerCommands(api, own.id, desk.commands()).catch((error: unknown) => {
+      log.error({ reason: messageOf(error) }, "Discord did not take the slash commands. Start again to retry.");
+    });
+    await Promise.all([gateway.open(api.token, own.id), registered]);
+    if (client.guilds.cache.size === 0) log.warn(`The bot is in no Discord server. Invite it: ${inviteUrl(own.id)}`);
+  }
+
+  return {
+    name: "discord",
+    surface: new DiscordSurface(api, channels, webhooks, application),
+    connect,
+    lost: gateway.lost,
+    diagnose: () => diagnose(api, settings.CONVEYER_SPACES),
+    close: () => gateway.close(),
+  };
+}

@@ -1,0 +1,114 @@
+import { type Guild, InteractionType, ApplicationCommandOptionType as OptionType } from "discord.js";
+import { z } from "zod";
+import type { Form, OptionValues, Visitor } from "../../runtime/desk.ts";
+import { type Card, FORM_BUTTON } from "../../runtime/surface.ts";
+import { channelSchema, placeOf, spaceOf } from "./channels.ts";
+import { type Inbox, NOT_IN_DMS } from "./inbox.ts";
+import { attachmentSchema, memberSchema, personOf, plainText, uploadOf, userSchema } from "./incoming.ts";
+import { Responder } from "./responder.ts";
+import { notServed } from "./served.ts";
+
+const UNCHECKED = "Discord did not say whether this server is served. Try again in a moment.";
+
+const optionSchema = z.object({
+  name: z.string(),
+  type: z.number(),
+  value: z.union([z.string(), z.number(), z.boolean()]).optional(),
+  focused: z.boolean().optional(),
+});
+const commandSchema = z.object({
+  name: z.string(),
+  options: z.array(optionSchema.extend({ options: z.array(optionSchema).default([]) })).default([]),
+  resolved: z
+    .object({
+      attachments: z.record(z.string(), attachmentSchema).optional(),
+      users: z.record(z.string(), userSchema).optional(),
+    })
+    .optional(),
+});
+const formSchema = z.object({
+  custom_id: z.string(),
+  components: z.array(z.object({ component: z.object({ custom_id: z.string(), value: z.string().nullish() }) })),
+});
+
+const common = z.object({
+  id: z.string(),
+  token: z.string(),
+  guild_id: z.string().optional(),
+  channel: channelSchema,
+  member: memberSchema.extend({ user: userSchema }).optional(),
+});
+const interactionSchema = z.discriminatedUnion("type", [
+  common.extend({ type: z.literal(InteractionType.ApplicationCommand), data: commandSchema }),
+  common.extend({ type: z.literal(InteractionType.ApplicationCommandAutocomplete), data: commandSchema }),
+  common.extend({ type: z.literal(InteractionType.MessageComponent), data: z.object({ custom_id: z.string() }) }),
+  common.extend({ type: z.literal(InteractionType.ModalSubmit), data: formSchema }),
+]);
+
+type Interaction = z.infer<typeof interactionSchema>;
+
+function readCommand(
+  { name, options: top, resolved }: z.infer<typeof commandSchema>,
+  guild: Guild | undefined,
+): { name: string; values: OptionValues; focused: string } {
+  const subcommand = top.find(({ type }) => type === OptionType.Subcommand);
+  const options = subcommand?.options ?? top;
+  const values: OptionValues = {};
+  for (const { name: key, type, value } of options) {
+    if (value === undefined) continue;
+    if (type === OptionType.Attachment) {
+      // While a person is still typing, Discord gives a file's id and no more.
+      const file = resolved?.attachments?.[String(value)];
+      if (file) values[key] = uploadOf(file);
+    } else {
+      values[key] =
+        type === OptionType.String ? plainText(String(value), Object.values(resolved?.users ?? {}), guild) : value;
+    }
+  }
+  const focused = options.find((option) => option.focused)?.name ?? "";
+  return { name: subcommand ? `${name} ${subcommand.name}` : name, values, focused };
+}
+
+/** Who it is, or the card that turns them away. */
+async function admit(
+  { served, channels, ready }: Inbox,
+  { guild_id, member, channel }: Interaction,
+): Promise<Visitor | Card> {
+  if (!guild_id || !member) return { kind: "card", text: NOT_IN_DMS };
+  const allowed = await served.has(guild_id).catch(() => undefined);
+  if (!allowed) return { kind: "card", text: allowed === undefined ? UNCHECKED : notServed(guild_id) };
+  await ready;
+  return {
+    place: placeOf(guild_id, channel),
+    person: personOf(member.user, member, channels.guild(spaceOf(guild_id))),
+  };
+}
+
+function ask({ desk, channels }: Inbox, visitor: Visitor, interaction: Interaction): Promise<Card | Form | undefined> {
+  if (interaction.type === InteractionType.MessageComponent) return desk.press(visitor, interaction.data.custom_id);
+  if (interaction.type === InteractionType.ModalSubmit) {
+    const { custom_id, components } = interaction.data;
+    const values = components.map(({ component }) => [component.custom_id, component.value ?? ""]);
+    return desk.submit(visitor, custom_id, Object.fromEntries(values));
+  }
+  const { name, values } = readCommand(interaction.data, channels.guild(visitor.place.space));
+  return desk.command(visitor, name, values);
+}
+
+/** Takes a command, a keystroke in one, a click or a form to the desk, and the answer back. */
+export async function serveInteraction(inbox: Inbox, event: unknown): Promise<void> {
+  const interaction = interactionSchema.parse(event);
+  const responder = new Responder(inbox.api, inbox.application.id, interaction);
+  if (interaction.type === InteractionType.ApplicationCommandAutocomplete) {
+    const visitor = await admit(inbox, interaction);
+    if ("kind" in visitor) return responder.suggest([]);
+    const { name, values, focused } = readCommand(interaction.data, inbox.channels.guild(visitor.place.space));
+    return responder.suggest(await inbox.desk.suggest(visitor, name, focused, values));
+  }
+  // Discord gives 3 s for the first response, and a form can only be the first.
+  const mayOpenForm =
+    interaction.type === InteractionType.MessageComponent && interaction.data.custom_id.startsWith(FORM_BUTTON);
+  if (!mayOpenForm) await responder.defer();
+  const visitor = await admit(inbox, interaction);
+  await responder.answer("kind" in visitor ? visitor : await ask(inbox, visitor, interaction));
+}

@@ -1,0 +1,77 @@
+import type { Card, Incoming, Place, Post, Sent, Surface } from "../../runtime/surface.ts";
+import type { Api } from "./api.ts";
+import type { Application } from "./application.ts";
+import { Archive } from "./archive.ts";
+import { type Channels, channelIdOf } from "./channels.ts";
+import { Lanes } from "./lanes.ts";
+import { Poster } from "./poster.ts";
+import { postError } from "./refusals.ts";
+import { split, splitCard } from "./split.ts";
+import type { Webhooks } from "./webhooks.ts";
+
+/** The pace comes from the REST clients, which follow Discord's headers. The order is kept here, place by place. */
+export class DiscordSurface implements Surface {
+  readonly #channels: Channels;
+  readonly #application: () => Promise<Application>;
+  readonly #poster: Poster;
+  readonly #archive: Archive;
+  readonly #lanes = new Lanes();
+
+  constructor(api: Api, channels: Channels, webhooks: Webhooks, application: () => Promise<Application>) {
+    this.#channels = channels;
+    this.#application = application;
+    this.#poster = new Poster(api, channels, webhooks);
+    this.#archive = new Archive(api, channels);
+  }
+
+  check(place: Place): Promise<void> {
+    return this.#channels.check(place);
+  }
+
+  split(post: Post): Post[] {
+    return split(post);
+  }
+
+  send(place: Place, part: Post): Promise<Sent> {
+    return this.#inTurn(place, async (application) =>
+      this.#poster.send(await this.#target(place, part), part, application),
+    );
+  }
+
+  find(place: Place, part: Post, after: string | undefined): Promise<Sent | undefined> {
+    return this.#inTurn(place, async (application) =>
+      this.#archive.find(await this.#target(place, part), part, after, application),
+    );
+  }
+
+  edit(sent: Sent, card: Card): Promise<void> {
+    return this.#inTurn(sent.place, () => this.#poster.edit(sent, splitCard(card)[0] ?? card));
+  }
+
+  thread(under: Sent, title: string): Promise<Place> {
+    return this.#inTurn({ ...under.place, thread: under.id }, () => this.#poster.thread(under, title));
+  }
+
+  async history(thread: Place, after: string | undefined): Promise<Incoming[]> {
+    if (this.#channels.isSilent(thread, after)) return [];
+    try {
+      return await this.#archive.history(thread, after, await this.#application());
+    } catch (error) {
+      const failure = postError(error);
+      if (failure.kind === "gone") return [];
+      throw failure;
+    }
+  }
+
+  async #target(place: Place, part: Post): Promise<Place> {
+    return part.kind === "card" && part.inChannel ? this.#channels.parentOrSelf(place) : place;
+  }
+
+  async #inTurn<T>(place: Place, job: (application: Application) => Promise<T>): Promise<T> {
+    try {
+      return await this.#lanes.run(channelIdOf(place), async () => job(await this.#application()));
+    } catch (error) {
+      throw postError(error);
+    }
+  }
+}

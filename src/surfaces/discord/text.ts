@@ -1,0 +1,8 @@
+export function oneLine(text: string): string {
+  return text.replace(/[\s\p{Cc}]+/gu, " ").trim();
+}
+
+/** Plain text for a place where Discord reads Markdown and mentions. */
+export function literal(text: string): string {
+  return text.replace(/[\\*_~`|[\]<]/g, "\\$&");
+}

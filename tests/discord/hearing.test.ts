@@ -1,0 +1,171 @@
+import { describe, expect, test } from "vitest";
+import { UserError } from "../../src/errors.ts";
+import { card, connected, loopback, speech } from "./bot.ts";
+
+const texts = (messages: { text: string }[]) => messages.map(({ text }) => text);
+
+describe("live messages", () => {
+  test("our own echoes, notices and talk in the channel are not heard", async () => {
+    const { discord, desk, post, openRun, caughtUp } = await connected();
+    const { place, thread } = await openRun();
+    await post(place, speech("@Editor, your turn."));
+    await post(place, card("Compressed."));
+    discord.say("A new name", { in: thread, system: true });
+    discord.say("Lunch, @everyone?");
+    const { id } = discord.say("Make it shorter", { in: thread });
+    await caughtUp();
+    expect(desk.heard).toMatchObject([
+      { id, place, text: "Make it shorter", mentionsBot: false, mentionsPeople: false },
+    ]);
+  });
+
+  test("tokens are decoded, and a mention of the bot or its role is taken out", async () => {
+    const { discord, desk } = await connected();
+    const role = discord.addRole({ name: "Editors" });
+    const tokens = `<@${discord.manager.id}> <@&${role.id}> <#${discord.channel.id}> <:ship:12> </run stop:3> <t:0:R>`;
+    discord.say(tokens, { mentionBot: true });
+    discord.say(`<@&${discord.botRoleId}> go`);
+    await expect
+      .poll(() => desk.heard)
+      .toMatchObject([
+        {
+          text: "@Maya @Editors #general :ship: /run stop 1970-01-01T00:00:00.000Z",
+          mentionsBot: true,
+          mentionsPeople: true,
+        },
+        { text: "go", mentionsBot: true, mentionsPeople: false, place: discord.channel.place },
+      ]);
+  });
+
+  test("a reply names the agent, even one whose name Discord would not take", async () => {
+    const { discord, desk, post, openRun } = await connected();
+    const { place, thread } = await openRun();
+    await post(place, speech("Draft", { name: "Discord_Ops" }));
+    await post(place, card("A note"));
+    for (const replyTo of [...thread.messages]) discord.say("Why?", { replyTo });
+    await expect.poll(() => desk.heard.map(({ replyTo }) => replyTo)).toEqual(["Discord_Ops", undefined]);
+  });
+
+  test("a forwarded message is quoted, with its files", async () => {
+    const { discord, desk } = await connected();
+    const forward = { content: "!stop\nsaid Bob", files: [{ name: "log.txt", content: "x" }] };
+    discord.say("", { in: discord.addThread(), forward });
+    await expect
+      .poll(() => desk.heard)
+      .toMatchObject([{ text: "> !stop\n> said Bob", uploads: [{ name: "log.txt", size: 1 }] }]);
+  });
+
+  test("an upload is refused when it is too large or its link has expired", async () => {
+    const { discord, desk } = await connected();
+    const files = [
+      { name: "fine.txt", content: "12345" },
+      { name: "old.txt", content: "12345", expired: true },
+    ];
+    discord.say("Read these", { in: discord.addThread(), files });
+    const [fine, old] = await discord.until(() => desk.heard[0]?.uploads);
+    expect(await fine?.download(5)).toHaveLength(5);
+    await expect(fine?.download(4)).rejects.toThrow(UserError);
+    await expect(old?.download(100)).rejects.toThrow(UserError);
+  });
+
+  test("a thread is heard in order, and a slow one holds up no other", async () => {
+    const { discord, desk } = await connected();
+    const [slow, quick] = [discord.addThread(), discord.addThread()];
+    let release = () => {};
+    desk.onHear = ({ text }) =>
+      text === "1" ? new Promise((resolve) => (release = () => resolve(undefined))) : undefined;
+    for (const text of ["1", "2", "3"]) discord.say(text, { in: slow });
+    discord.say("elsewhere", { in: quick });
+    await expect.poll(() => texts(desk.heard)).toEqual(["elsewhere"]);
+    release();
+    await expect.poll(() => texts(desk.heard)).toEqual(["elsewhere", "1", "2", "3"]);
+  });
+
+  test("the desk's answer is a DM, or a reply without a ping where DMs are closed", async () => {
+    const { discord, desk } = await connected();
+    const thread = discord.addThread();
+    desk.onHear = () => card("Only the starter may stop it.");
+    discord.faults.next("storeThenDrop");
+    discord.say("!stop", { in: thread });
+    await expect.poll(() => discord.requests.filter((line) => line.endsWith("/messages"))).toHaveLength(2);
+    const asked = discord.say("!stop", { in: thread, by: discord.addMember({ takesDms: false }) });
+    await expect.poll(() => thread.messages.slice(2)).toMatchObject([{ from: "bot", replyTo: asked, pinged: [] }]);
+    expect(texts(discord.member.dm.messages)).toEqual(["-# Only the starter may stop it."]);
+  });
+
+  test("a forum post's first message is marked, and an archived thread is heard when it wakes", async () => {
+    const discord = await loopback();
+    const forum = discord.addChannel({ kind: "forum" });
+    const old = discord.addThread();
+    discord.archive(old);
+    const { desk } = await connected(discord);
+    const { id } = discord.say("Help with the launch", { in: forum });
+    await expect
+      .poll(() => desk.heard)
+      .toMatchObject([{ opensThread: true, place: { channel: forum.id, thread: id } }]);
+    discord.say("One more thing", { in: old });
+    await expect.poll(() => desk.heard[1]?.place).toEqual(old.place);
+  });
+
+  test("locking or deleting a thread, or deleting its channel, closes it, and archiving does not", async () => {
+    const discord = await loopback();
+    const parent = discord.addChannel();
+    const [locked, asleep, orphan, archived] = [
+      discord.addThread(),
+      discord.addThread(),
+      discord.addThread({ parent }),
+      discord.addThread(),
+    ];
+    discord.archive(asleep);
+    const { desk } = await connected(discord);
+    discord.archive(archived);
+    discord.lock(locked);
+    discord.deleteChannel(asleep);
+    discord.deleteChannel(parent);
+    await expect.poll(() => desk.closedThreads).toEqual([locked.place, asleep.place, orphan.place]);
+  });
+});
+
+describe("history", () => {
+  test("what people wrote while the bot was offline is read on return, over several pages", async () => {
+    const first = await connected();
+    const { discord } = first;
+    const { place, thread } = await first.openRun();
+    const before = discord.say("Already heard", { in: thread });
+    await first.post(place, speech("Draft"));
+    await first.platform.close();
+    const written = Array.from({ length: 230 }, (_, index) =>
+      discord.say(`Note ${index}`, { in: thread, by: discord.manager }),
+    );
+
+    const { surface, desk } = await connected(discord);
+    const missed = await surface.history(place, before.id);
+    expect(texts(missed)).toEqual(texts(written));
+    expect(missed.every(({ person }) => person.manager)).toBe(true);
+    expect([desk.sessions, desk.heard]).toEqual([1, []]);
+    expect(await surface.history(place, undefined)).toHaveLength(231);
+  });
+
+  test("a quiet, an archived and a deleted thread cost no request", async () => {
+    const discord = await loopback();
+    const [quiet, archived, deleted] = [discord.addThread(), discord.addThread(), discord.addThread()];
+    const last = discord.say("Heard", { in: quiet });
+    discord.say("Long ago", { in: archived });
+    discord.archive(archived);
+    discord.deleteChannel(deleted);
+    const { surface } = await connected(discord);
+    expect(await surface.history(quiet.place, last.id)).toEqual([]);
+    expect(await surface.history(archived.place, undefined)).toEqual([]);
+    expect(await surface.history(deleted.place, undefined)).toEqual([]);
+    expect(discord.requests.filter((line) => line.includes("/channels/"))).toEqual([]);
+  });
+
+  test("a new session shows what was written in the gap", async () => {
+    const { discord, desk, surface, openRun } = await connected();
+    const { place, thread } = await openRun();
+    discord.gateway.drop({ resumable: false });
+    discord.say("Lost to the gateway", { in: thread });
+    await expect.poll(() => desk.sessions).toBe(2);
+    expect(texts(await surface.history(place, undefined))).toEqual(["Lost to the gateway"]);
+  });
+});
