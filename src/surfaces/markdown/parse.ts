@@ -10,11 +10,12 @@ export interface Parsed {
 }
 
 // The parser's time grows with the square of each of these, and its stack with the nesting.
-const MOST_MARKS = 1_000;
+const MOST_MARKS = 2_000;
 const MOST_LINES = 1_000;
 const MOST_CHARACTERS = 50_000;
-const MARKS = /[*_~[\]`<]/g;
+const MARKS = /[*_~[\]`<|]/g;
 const DEEP_NESTING = /^(?:[ \t]*(?:>|[-+*][ \t]|\d{1,9}[.)][ \t])){12}/m;
+const DEEP_INDENT = /^[ \t]{100}/m;
 const LONG_WORD = /(?<![\w.+-])[\w.+-]{1000}/;
 
 const FENCE = /^( *)(`{3,}(?=[^`]*$)|~{3,})(.*)$/;
@@ -31,6 +32,7 @@ function isCheap(source: string): boolean {
     (source.match(MARKS)?.length ?? 0) <= MOST_MARKS &&
     source.split("\n").length <= MOST_LINES &&
     !DEEP_NESTING.test(source) &&
+    !DEEP_INDENT.test(source) &&
     !LONG_WORD.test(source)
   );
 }
