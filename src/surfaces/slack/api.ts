@@ -1,0 +1,112 @@
+import { setTimeout as sleep } from "node:timers/promises";
+import { type Logger as BoltLogger, LogLevel, webApi } from "@slack/bolt";
+import type { z } from "zod";
+import type { Logger } from "../../logger.ts";
+
+type Arguments = Record<string, unknown>;
+
+const TIMEOUT_MS = 20_000;
+const REPEAT_AFTER_MS = [100, 400, 1_500];
+/** Slack says of these that some of the work may have been done. */
+const SERVER_FAULTS = ["internal_error", "fatal_error", "service_unavailable", "request_timeout", "ratelimited"];
+const TOKEN_FAULTS = [
+  "invalid_auth",
+  "not_authed",
+  "token_revoked",
+  "token_expired",
+  "account_inactive",
+  "not_allowed_token_type",
+];
+
+/** Slack's word for why it refused a call. There is none if it is not known whether the call took effect. */
+export function refusalOf(error: unknown): string | undefined {
+  const code = error instanceof webApi.WebAPIPlatformError ? error.data.error : undefined;
+  // The client reports a proxy's error page as a refusal too.
+  return typeof code === "string" && /^\w+$/.test(code) && !SERVER_FAULTS.includes(code) ? code : undefined;
+}
+
+export function isTokenFault(error: unknown): boolean {
+  return TOKEN_FAULTS.includes(refusalOf(error) ?? "");
+}
+
+export function retryAfterMs(error: unknown): number | undefined {
+  return error instanceof webApi.WebAPIRateLimitedError ? error.retryAfter * 1000 : undefined;
+}
+
+/** The libraries' debug lines hold whole messages, and their errors reach us as rejections too. */
+export function boltLogger(log: Logger): BoltLogger {
+  const ignore = (): void => {};
+  const note = (...words: unknown[]): void => log.debug(words.join(" "));
+  const getLevel = (): LogLevel => LogLevel.INFO;
+  return { debug: ignore, info: note, warn: note, error: note, setLevel: ignore, setName: ignore, getLevel };
+}
+
+/** By default the client repeats a post whose answer was lost, and one 429 pauses all of its calls. */
+export function clientOptions(url: string | undefined, log: Logger): webApi.WebClientOptions {
+  return {
+    slackApiUrl: url ?? "https://slack.com/api/",
+    logger: boltLogger(log),
+    timeout: TIMEOUT_MS,
+    retryConfig: { retries: 0 },
+    rejectRateLimitedCalls: true,
+  };
+}
+
+interface Access {
+  token: string | undefined;
+  options: webApi.WebClientOptions;
+  /** Ends every wait. */
+  signal: AbortSignal;
+  onTokenFault?(refusal: string): void;
+}
+
+/** Slack's Web API. A rate limit holds up only the call that met it. */
+export class Api {
+  readonly #client: webApi.WebClient;
+  readonly #access: Access;
+
+  constructor(access: Access) {
+    this.#client = new webApi.WebClient(access.token, access.options);
+    this.#access = access;
+  }
+
+  get signal(): AbortSignal {
+    return this.#access.signal;
+  }
+
+  /** For a call that must not take effect twice. */
+  async once<T>(method: string, args: Arguments, schema: z.ZodType<T>): Promise<T> {
+    for (;;) {
+      this.signal.throwIfAborted();
+      try {
+        return schema.parse(await this.#client.apiCall(method, args));
+      } catch (error) {
+        if (isTokenFault(error)) this.#access.onTokenFault?.(refusalOf(error) ?? "");
+        const wait = retryAfterMs(error);
+        if (wait === undefined) throw error;
+        await this.pause(wait);
+      }
+    }
+  }
+
+  /** For a call that does no harm twice. */
+  call<T>(method: string, args: Arguments, schema: z.ZodType<T>): Promise<T> {
+    return this.repeat(() => this.once(method, args, schema));
+  }
+
+  async repeat<T>(attempt: () => Promise<T>): Promise<T> {
+    for (const wait of REPEAT_AFTER_MS) {
+      try {
+        return await attempt();
+      } catch (error) {
+        if (refusalOf(error)) throw error;
+        await this.pause(wait);
+      }
+    }
+    return attempt();
+  }
+
+  pause(ms: number): Promise<void> {
+    return sleep(ms, undefined, { signal: this.signal });
+  }
+}

@@ -1,0 +1,113 @@
+import { App, SocketModeReceiver } from "@slack/bolt";
+import { messageOf, UserError } from "../../errors.ts";
+import type { Desk } from "../../runtime/desk.ts";
+import { type Api, boltLogger, clientOptions, isTokenFault, refusalOf, retryAfterMs } from "./api.ts";
+import { Hearing } from "./hearing.ts";
+import { Interactions } from "./interactions.ts";
+import { appTokenFault, unreachable } from "./refusals.ts";
+import type { Session } from "./session.ts";
+
+const FIRST_WAIT_MS = 100;
+const LONGEST_WAIT_MS = 30_000;
+const ATTEMPTS_AT_START = 5;
+
+interface Wiring {
+  session: Session;
+  desk: Desk;
+  modals: Api;
+  onReconnected(): void;
+  onLost(reason: string): void;
+}
+
+/** The Socket Mode connection. It reconnects here, as the library's own attempts fail as unhandled rejections. */
+export class Connection {
+  readonly #wiring: Wiring;
+  readonly #receiver: SocketModeReceiver;
+  #isUp = false;
+
+  constructor(wiring: Wiring) {
+    const { settings, log } = wiring.session;
+    this.#wiring = wiring;
+    this.#receiver = new SocketModeReceiver({
+      appToken: settings.SLACK_APP_TOKEN ?? "",
+      autoReconnectEnabled: false,
+      logger: boltLogger(log),
+      installerOptions: { clientOptions: clientOptions(settings.SLACK_API_URL, log) },
+    });
+    this.#listen();
+    this.#receiver.client.on("connected", () => {
+      this.#isUp = true;
+      wiring.desk.reconnected("slack");
+    });
+    this.#receiver.client.on("disconnected", () => {
+      if (this.#isUp) void this.#reconnect();
+      this.#isUp = false;
+    });
+  }
+
+  async open(): Promise<void> {
+    await this.#connect((error, failures) => Boolean(refusalOf(error)) || failures >= ATTEMPTS_AT_START);
+  }
+
+  async close(): Promise<void> {
+    this.#isUp = false;
+    await this.#receiver.client.disconnect();
+  }
+
+  #listen(): void {
+    const { session, desk, modals } = this.#wiring;
+    const { workspace, log } = session;
+    const app = new App({
+      receiver: this.#receiver,
+      authorize: async () => ({ botId: workspace.botId, botUserId: workspace.botUserId }),
+      logger: boltLogger(log),
+      convoStore: false,
+      // Its filter lets some of our own messages through, and would hide the deletion of one.
+      ignoreSelf: false,
+    });
+    const interactions = new Interactions(session, desk, modals);
+    const hearing = new Hearing(session, desk);
+    // Slack gives three seconds, even for a button that an older version left behind.
+    app.use(async (args) => {
+      if ("ack" in args) await args.ack?.();
+      await args.next();
+    });
+    app.command(/^\//, ({ body }) => interactions.command(body));
+    app.action({ type: "block_actions" }, ({ body }) => interactions.click(body));
+    app.view({ type: "view_submission" }, ({ body }) => interactions.submit(body));
+    app.event("message", ({ event }) => hearing.hear(event));
+    app.event("app_mention", ({ event }) => hearing.hear(event));
+    app.error(async (error) => {
+      if (!session.api.signal.aborted) log.error(`A Slack event was not handled: ${messageOf(error)}`);
+    });
+  }
+
+  async #reconnect(): Promise<void> {
+    const { session, onReconnected, onLost } = this.#wiring;
+    try {
+      await session.api.pause(FIRST_WAIT_MS);
+      await this.#connect((error) => isTokenFault(error));
+      onReconnected();
+    } catch (error) {
+      if (!session.api.signal.aborted) onLost(messageOf(error));
+    }
+  }
+
+  async #connect(givesUp: (error: unknown, failures: number) => boolean): Promise<void> {
+    const { api, log } = this.#wiring.session;
+    for (let failures = 1; ; failures++) {
+      try {
+        api.signal.throwIfAborted();
+        await this.#receiver.start();
+        return;
+      } catch (error) {
+        api.signal.throwIfAborted();
+        const refusal = refusalOf(error);
+        const reason = refusal ? appTokenFault(refusal) : unreachable(error);
+        if (givesUp(error, failures)) throw new UserError(reason, "setup");
+        log.warn(`${reason} Trying again.`);
+        await api.pause(retryAfterMs(error) ?? Math.min(FIRST_WAIT_MS * 2 ** failures, LONGEST_WAIT_MS));
+      }
+    }
+  }
+}

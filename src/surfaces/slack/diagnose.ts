@@ -1,0 +1,62 @@
+import { z } from "zod";
+import { messageOf } from "../../errors.ts";
+import type { Finding } from "../../runtime/platform.ts";
+import type { Settings } from "../../settings.ts";
+import { type Api, refusalOf } from "./api.ts";
+import { SCOPES } from "./manifest.ts";
+import { appTokenFault, REINSTALL, unreachable } from "./refusals.ts";
+import { readWorkspace, type Workspace, whyNotServed } from "./workspace.ts";
+
+const TOKENS = [
+  ["SLACK_BOT_TOKEN", "xoxb-", "the Bot User OAuth Token from OAuth & Permissions"],
+  ["SLACK_APP_TOKEN", "xapp-", "an App-Level Token with the scope connections:write from Basic Information"],
+] as const;
+
+/** What can be seen to be wrong with the tokens without asking Slack. */
+export function tokenFaults(settings: Settings): Finding[] {
+  return TOKENS.flatMap(([name, prefix, source]) => {
+    const token = settings[name];
+    const isSwapped = TOKENS.some(([, other]) => other !== prefix && token?.startsWith(other));
+    if (token && !isSwapped) return [];
+    const detail = `${name} ${token ? "holds the other token" : "is not set"}. Use ${source} (${prefix}…), at https://api.slack.com/apps.`;
+    return [{ subject: name, ok: false, detail }];
+  });
+}
+
+export function workspaceFindings(workspace: Workspace, settings: Settings): Finding[] {
+  const missing = Object.entries(SCOPES).filter(([scope]) => workspace.scopes?.includes(scope) === false);
+  const scopes = missing.map(([scope, use]) => ({
+    subject: "Slack scopes",
+    ok: false,
+    detail: `The app needs the scope ${scope} to ${use}. ${REINSTALL}`,
+  }));
+  const granted = workspace.scopes ? "All are granted." : "Slack did not list them, so they were not checked.";
+  const refusal = whyNotServed(workspace, settings.CONVEYER_SPACES);
+  return [
+    ...(scopes.length > 0 ? scopes : [{ subject: "Slack scopes", ok: true, detail: granted }]),
+    ...(refusal ? [{ subject: "Slack workspace", ok: false, detail: refusal }] : []),
+  ];
+}
+
+export async function diagnose(settings: Settings, apiWith: (token?: string) => Api): Promise<Finding[]> {
+  const faults = tokenFaults(settings);
+  if (faults.length > 0) return faults;
+  const bot = readWorkspace(apiWith(settings.SLACK_BOT_TOKEN)).then(
+    (workspace) => [
+      { subject: "SLACK_BOT_TOKEN", ok: true, detail: `Installed in ${workspace.name} (slack:${workspace.teamId}).` },
+      ...workspaceFindings(workspace, settings),
+    ],
+    (error: unknown) => [{ subject: "SLACK_BOT_TOKEN", ok: false, detail: messageOf(error) }],
+  );
+  // The address that this gives is left unused, so a running bot loses no events to it.
+  const socket = apiWith(settings.SLACK_APP_TOKEN)
+    .call("apps.connections.open", {}, z.unknown())
+    .then(
+      () => ({ ok: true, detail: "It can open a Socket Mode connection." }),
+      (error: unknown) => {
+        const refusal = refusalOf(error);
+        return { ok: false, detail: refusal ? appTokenFault(refusal) : unreachable(error) };
+      },
+    );
+  return [...(await bot), { subject: "SLACK_APP_TOKEN", ...(await socket) }];
+}

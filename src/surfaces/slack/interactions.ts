@@ -1,0 +1,103 @@
+import { z } from "zod";
+import { messageOf } from "../../errors.ts";
+import { type Desk, type Form, METHOD_COMMANDS, type Visitor } from "../../runtime/desk.ts";
+import { type Card, FORM_BUTTON } from "../../runtime/surface.ts";
+import { type Asker, answer } from "./answers.ts";
+import type { Api } from "./api.ts";
+import { threadOf } from "./messages.ts";
+import { formModal, noticeModal, submissionSchema } from "./modal.ts";
+import type { Session } from "./session.ts";
+import { decode } from "./text.ts";
+import { placeIn, whyNotServed } from "./workspace.ts";
+
+/** A click may open a modal for three seconds. If the form is not ready by now, an empty one holds its place. */
+const PLACEHOLDER_AFTER_MS = 1_200;
+
+const commandSchema = z.object({
+  command: z.string(),
+  text: z.string().default(""),
+  user_id: z.string(),
+  channel_id: z.string(),
+  response_url: z.string().optional(),
+});
+const clickSchema = z.object({
+  user: z.object({ id: z.string() }),
+  channel: z.object({ id: z.string() }),
+  container: z.object({ message_ts: z.string().optional(), thread_ts: z.string().optional() }).optional(),
+  message: z.object({ ts: z.string().optional(), thread_ts: z.string().optional() }).optional(),
+  actions: z.tuple([z.object({ action_id: z.string() })], z.unknown()),
+  trigger_id: z.string(),
+  response_url: z.string().optional(),
+});
+const viewSchema = z.object({ view: z.object({ id: z.string() }) });
+
+/** Takes commands, clicks and forms to the desk, once they are acknowledged. */
+export class Interactions {
+  readonly #session: Session;
+  readonly #desk: Desk;
+  /** A client of its own, so that no queue of posts can outlast a click's three seconds. */
+  readonly #modals: Api;
+
+  constructor(session: Session, desk: Desk, modals: Api) {
+    this.#session = session;
+    this.#desk = desk;
+    this.#modals = modals;
+  }
+
+  async command(payload: unknown): Promise<void> {
+    const { command, text, user_id, channel_id, response_url } = commandSchema.parse(payload);
+    const asker = { user: user_id, place: placeIn(this.#session.workspace, channel_id), responseUrl: response_url };
+    // Any other name is the main command, which an operator may rename.
+    const method = METHOD_COMMANDS.find((name) => command === `/${name}`) ?? "";
+    const line = `${method} ${decode(text, (id) => `@${id}`)}`.trim();
+    await answer(this.#session, asker, await this.#ask(asker, (visitor) => this.#desk.commandLine(visitor, line)));
+  }
+
+  async click(payload: unknown): Promise<void> {
+    const { user, channel, container, message, actions, trigger_id, response_url } = clickSchema.parse(payload);
+    const thread = threadOf({ ts: container?.message_ts, thread_ts: container?.thread_ts, ...message });
+    const place = placeIn(this.#session.workspace, channel.id, thread);
+    const asker = { user: user.id, place, responseUrl: response_url };
+    const [{ action_id: button }] = actions;
+    const asked = this.#ask(asker, (visitor) => this.#desk.press(visitor, button));
+    const card = button.startsWith(FORM_BUTTON) ? await this.#offerForm(asker, trigger_id, asked) : await asked;
+    if (card?.kind === "card") await answer(this.#session, asker, card);
+  }
+
+  async submit(payload: unknown): Promise<void> {
+    const { user, form, origin, values } = submissionSchema.parse(payload);
+    const place = placeIn(this.#session.workspace, origin.channel, origin.thread);
+    const asker = { user, place, responseUrl: origin.responseUrl };
+    const card = await this.#ask(asker, (visitor) => this.#desk.submit(visitor, form, values));
+    if (card) await answer(this.#session, asker, card);
+  }
+
+  async #ask<T>({ user, place }: Asker, question: (visitor: Visitor) => Promise<T>): Promise<T | Card> {
+    const { workspace, settings, people } = this.#session;
+    const refusal = whyNotServed(workspace, settings.CONVEYER_SPACES);
+    if (refusal) return { kind: "card", tone: "bad", text: refusal };
+    return question({ place, person: await people.person(user, workspace) });
+  }
+
+  /** Gives what is still to be said. */
+  async #offerForm(
+    asker: Asker,
+    trigger_id: string,
+    asked: Promise<Card | Form | undefined>,
+  ): Promise<Card | undefined> {
+    const modals = this.#modals;
+    const isLate = await Promise.race([asked.then(() => false), modals.pause(PLACEHOLDER_AFTER_MS).then(() => true)]);
+    try {
+      const waiting = { trigger_id, view: noticeModal("One moment…") };
+      const held = isLate ? await modals.call("views.open", waiting, viewSchema) : undefined;
+      const reply = await asked;
+      const view = reply?.kind === "form" ? formModal(reply, asker) : noticeModal(reply?.text || "Done.");
+      if (held) await modals.call("views.update", { view_id: held.view.id, view }, z.unknown());
+      else if (reply?.kind === "form") await modals.call("views.open", { trigger_id, view }, z.unknown());
+      return reply?.kind === "card" ? reply : undefined;
+    } catch (error) {
+      this.#session.log.warn(`A Slack form did not open: ${messageOf(error)}`);
+      return { kind: "card", tone: "warning", text: "Slack did not open the form. Press the button again." };
+    }
+  }
+}

@@ -1,0 +1,68 @@
+import type { types } from "@slack/bolt";
+import { z } from "zod";
+import type { Form } from "../../runtime/desk.ts";
+import type { Asker } from "./answers.ts";
+import { plainText } from "./text.ts";
+
+// Slack's limits for a modal's title, an input's label and an input's value.
+const TITLE_LIMIT = 24;
+const LABEL_LIMIT = 2_000;
+const VALUE_LIMIT = 3_000;
+const INPUT = "value";
+const NO_MASKING = "Slack shows this as you type it. It is not posted anywhere.";
+
+/** A submission does not say where its form was opened. */
+const originSchema = z.object({
+  channel: z.string(),
+  thread: z.string().optional(),
+  responseUrl: z.string().optional(),
+});
+
+export const submissionSchema = z
+  .object({
+    user: z.object({ id: z.string() }),
+    view: z.object({
+      callback_id: z.string(),
+      private_metadata: z.string(),
+      state: z.object({
+        values: z.record(z.string(), z.record(z.string(), z.object({ value: z.string().nullish() }))),
+      }),
+    }),
+  })
+  .transform(({ user, view }) => ({
+    user: user.id,
+    form: view.callback_id,
+    origin: originSchema.parse(JSON.parse(view.private_metadata)),
+    values: Object.fromEntries(Object.entries(view.state.values).map(([id, block]) => [id, block[INPUT]?.value ?? ""])),
+  }));
+
+export function formModal(form: Form, { place, responseUrl }: Asker): types.ModalView {
+  return {
+    type: "modal",
+    callback_id: form.id,
+    private_metadata: JSON.stringify({ channel: place.channel, thread: place.thread, responseUrl }),
+    title: plainText(form.title, TITLE_LIMIT),
+    submit: plainText("Submit", TITLE_LIMIT),
+    blocks: form.fields.map((field) => ({
+      type: "input",
+      block_id: field.id,
+      label: plainText(field.label, LABEL_LIMIT),
+      optional: field.optional ?? false,
+      ...(field.secret && { hint: plainText(NO_MASKING, LABEL_LIMIT) }),
+      element: {
+        type: "plain_text_input",
+        action_id: INPUT,
+        multiline: field.long ?? false,
+        ...(field.value && { initial_value: field.value }),
+      },
+    })),
+  };
+}
+
+export function noticeModal(words: string): types.ModalView {
+  return {
+    type: "modal",
+    title: plainText("Conveyer", TITLE_LIMIT),
+    blocks: [{ type: "section", text: plainText(words, VALUE_LIMIT) }],
+  };
+}

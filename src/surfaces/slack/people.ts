@@ -1,0 +1,74 @@
+import { z } from "zod";
+import { messageOf } from "../../errors.ts";
+import type { Logger } from "../../logger.ts";
+import type { Person } from "../../runtime/surface.ts";
+import type { Api } from "./api.ts";
+import type { Workspace } from "./workspace.ts";
+
+/** Short, since it decides who may approve. Slack allows 20 listings of user groups a minute. */
+const FRESH_MS = 10_000;
+
+const userSchema = z.object({
+  user: z.object({
+    name: z.string().optional(),
+    real_name: z.string().optional(),
+    team_id: z.string().optional(),
+    is_admin: z.boolean().optional(),
+    is_owner: z.boolean().optional(),
+    is_stranger: z.boolean().optional(),
+    profile: z.object({ display_name: z.string().optional() }).optional(),
+  }),
+});
+const groupsSchema = z.object({
+  usergroups: z.array(z.object({ id: z.string(), users: z.array(z.string()).default([]) })),
+});
+
+/** Remembers answers, and questions still under way, for a short while. */
+class Recent<T> {
+  readonly #entries = new Map<string, { until: number; value: Promise<T> }>();
+
+  get(key: string, load: () => Promise<T>): Promise<T> {
+    const now = performance.now();
+    for (const [other, { until }] of this.#entries) if (until <= now) this.#entries.delete(other);
+    const entry = this.#entries.get(key) ?? { until: now + FRESH_MS, value: load() };
+    this.#entries.set(key, entry);
+    return entry.value;
+  }
+}
+
+/** Who a member is. Where Slack will not say, they have no rights beyond their id. */
+export class People {
+  readonly #api: Api;
+  readonly #log: Logger;
+  readonly #users = new Recent<z.infer<typeof userSchema> | undefined>();
+  readonly #groups = new Recent<z.infer<typeof groupsSchema> | undefined>();
+
+  constructor(api: Api, log: Logger) {
+    this.#api = api;
+    this.#log = log;
+  }
+
+  async person(id: string, workspace: Workspace): Promise<Person> {
+    const [found, groups] = await Promise.all([
+      this.#users.get(id, () => this.#ask("users.info", { user: id }, userSchema)),
+      this.#groups.get("all", () => this.#ask("usergroups.list", { include_users: true }, groupsSchema)),
+    ]);
+    const user = found?.user;
+    // In a shared channel, an admin may be another workspace's.
+    const isOurs = user?.team_id === workspace.teamId && !user.is_stranger;
+    return {
+      id,
+      name: user?.profile?.display_name || user?.real_name || user?.name || id,
+      manager: isOurs && Boolean(user.is_admin || user.is_owner),
+      roles: groups?.usergroups.filter(({ users }) => users.includes(id)).map((group) => group.id) ?? [],
+    };
+  }
+
+  #ask<T>(method: string, args: Record<string, unknown>, schema: z.ZodType<T>): Promise<T | undefined> {
+    return this.#api.call(method, args, schema).catch((error: unknown) => {
+      // Free workspaces have no user groups, so that failure is an everyday one.
+      this.#log[method === "users.info" ? "warn" : "debug"](`Slack's ${method} failed: ${messageOf(error)}`);
+      return undefined;
+    });
+  }
+}
