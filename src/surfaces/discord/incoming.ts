@@ -96,7 +96,7 @@ function repliedPersona({ referenced_message: target }: Message, application: Ap
 }
 
 /** Discord offers the bot's role beside the bot, under the same name, and people pick either. */
-export function withoutBot(content: string, { botId }: Application, guild: Guild | undefined): string {
+function withoutBot(content: string, { botId }: Application, guild: Guild | undefined): string {
   return content.replace(/<@([!&]?)(\d+)> ?/g, (token, kind: string, id: string) =>
     (kind === "&" ? guild?.roles.cache.get(id)?.tags?.botId : id) === botId ? "" : token,
   );

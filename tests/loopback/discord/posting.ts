@@ -50,7 +50,7 @@ export function write(world: World, message: Message, body: MessageBody, files: 
     }
   }
   Object.assign(message, next, { flags: body.flags ?? message.flags });
-  message.pinged = [...new Set([...message.pinged, ...pings(message, body.allowed_mentions)])];
+  message.pinged.push(...new Set(pings(message, body.allowed_mentions)));
   return message;
 }
 

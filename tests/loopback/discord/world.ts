@@ -58,7 +58,7 @@ export class Message {
   components: Row[] = [];
   files: StoredFile[] = [];
   flags = 0;
-  /** Whom its send and its edits would ping: ids of people and roles, or `everyone`. */
+  /** Whom its send and each edit would ping: ids of people and roles, or `everyone`. */
   pinged: string[] = [];
   edits = 0;
   replyTo?: Message;
