@@ -14,8 +14,10 @@ const MARKS: [encoding: string, bytes: number[]][] = [
   ["utf-16be", [0xfe, 0xff]],
 ];
 
-/** On a few accented letters in plain ASCII, detectors guess wildly. Below this, the commonest code page is likelier. */
-const SURE = 50;
+/** chardet gives up on less, so a shorter sample is repeated. */
+const LEAST_SAMPLE = 200;
+/** On fewer accented words than this, the commonest code page is likelier than any guess. */
+const LEAST_WORDS = 4;
 
 function iconv(): typeof import("iconv-lite") {
   return require("iconv-lite");
@@ -42,22 +44,30 @@ function strictly(bytes: Uint8Array, encoding: string): string | undefined {
   }
 }
 
+const LATIN = /^(ISO-8859-[129]|windows-125[02478])$/;
+
+/** Windows' supersets of the ISO code pages, which add the curly quotes and the euro sign. */
+const SUPERSETS: Record<string, string> = { "ISO-8859-1": "windows-1252", "ISO-8859-9": "windows-1254" };
+
 function fromCodePage(bytes: Uint8Array): string {
   const chardet: typeof import("chardet") = require("chardet");
-  const guesses = chardet.analyse(bytes.subarray(0, SAMPLE)).filter(({ name }) => !name.startsWith("UTF"));
-  // Latin scripts put their few high bytes between ASCII letters. Other scripts put them in runs.
-  const inRuns = /[\x80-\xff]{4}/.test(Buffer.from(bytes.subarray(0, SAMPLE)).toString("latin1"));
-  const isLatin1 = (name: string): boolean => name === "ISO-8859-1" || name === "windows-1252";
-  const best = guesses.find(({ name, confidence }) => (inRuns ? !isLatin1(name) : confidence >= SURE));
-  // Windows' superset of Latin-1 adds the curly quotes and the euro sign.
-  const encoding = best && !isLatin1(best.name) && iconv().encodingExists(best.name) ? best.name : "windows-1252";
-  return iconv().decode(Buffer.from(bytes), encoding);
+  const buffer = Buffer.from(bytes);
+  // English keys and markup would outvote the few words that tell the code page, so only those words are shown.
+  const words = (buffer.toString("latin1").match(/[^ \n]+/g) ?? []).filter((word) => /[\x80-\xff]/.test(word));
+  const telling = `${words.join(" ")} `.slice(0, SAMPLE);
+  // Latin scripts put their accented letters between ASCII ones. Other scripts come in runs.
+  const inRuns = (telling.match(/[\x80-\xff]{3,}/g) ?? []).join("").length > telling.length / 5;
+  const [best] = chardet
+    .analyse(Buffer.from(telling.padEnd(LEAST_SAMPLE, telling), "latin1"))
+    .filter(({ name }) => !name.startsWith("UTF") && LATIN.test(name) !== inRuns && iconv().encodingExists(name));
+  const isSure = best && (inRuns || words.length >= LEAST_WORDS);
+  return iconv().decode(buffer, isSure ? (SUPERSETS[best.name] ?? best.name) : "windows-1252");
 }
 
 function isBinary(text: string): boolean {
   const sample = text.slice(0, SAMPLE);
   // Logs are full of the escape character, for colours.
-  const controls = sample.replaceAll("\u001b", "").match(/[^\P{Cc}\s]/gu)?.length ?? 0;
+  const controls = sample.replaceAll("\u001b", "").match(/[^\P{Cc}\s\x7f-\x9f]/gu)?.length ?? 0;
   return sample.includes("\0") || controls > sample.length / 50 + 1;
 }
 

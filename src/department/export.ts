@@ -7,9 +7,6 @@ import { pythonScript } from "./python-script.ts";
 import { type Agent, type Department, speaks } from "./schema.ts";
 import { toYaml } from "./write.ts";
 
-export const EXPORT_FORMATS = ["yaml", "autobuild", "python"] as const;
-export type ExportFormat = (typeof EXPORT_FORMATS)[number];
-
 export interface Exported {
   fileName: string;
   text: string;
@@ -109,7 +106,7 @@ function script(department: Department): string {
   });
 }
 
-export function exportDefinition(definition: Definition, format: ExportFormat): Exported {
+export function exportDefinition(definition: Definition, format: "yaml" | "autobuild" | "python"): Exported {
   const { name } = definition;
   if (format === "yaml") return { fileName: `${name}.yaml`, text: toYaml(definition), dropped: [] };
   if (definition.kind === "pipeline") {

@@ -148,7 +148,9 @@ def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("task", nargs="+")
     parser.add_argument(
-        "--docker", action="store_true", help="run the agents' code, in a container"
+        "--docker",
+        action="store_true",
+        help="run the agents' code in a container (needs autogen[docker])",
     )
     options = parser.parse_args()
     with contextlib.ExitStack() as stack:

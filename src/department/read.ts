@@ -49,9 +49,8 @@ async function inlined(path: string, readDocument: ReadDocument): Promise<Knowle
   return { title: basename(path).slice(0, 200), text };
 }
 
-/** A file of the operator's. Its knowledge files are read into it, so that it can be stored and sent on. */
-export async function loadDefinition(path: string, readDocument: ReadDocument): Promise<Definition> {
-  const source = onlySource(await readBytes(path), path);
+async function withKnowledge(source: Source, readDocument: ReadDocument): Promise<Definition> {
+  const path = source.file;
   const definition = checkDefinition(source, "disk");
   for (const [agent, { knowledge }] of definition.kind === "department" ? definition.agents.entries() : []) {
     for (const [index, entry] of knowledge.entries()) {
@@ -65,4 +64,18 @@ export async function loadDefinition(path: string, readDocument: ReadDocument): 
   }
   refuseLarge(Buffer.byteLength(JSON.stringify(definition)), `${path}, with the text of its knowledge files,`);
   return definition;
+}
+
+/** A file of the operator's. Its knowledge files are read into it, so that it can be stored and sent on. */
+export async function loadDefinition(path: string, readDocument: ReadDocument): Promise<Definition> {
+  return withKnowledge(onlySource(await readBytes(path), path), readDocument);
+}
+
+/** The same for a file that may hold several documents, such as a pipeline with its departments. */
+export async function loadDefinitions(
+  path: string,
+  readDocument: ReadDocument,
+): Promise<[Definition, ...Definition[]]> {
+  const [first, ...rest] = readSources(await readBytes(path), path);
+  return Promise.all([withKnowledge(first, readDocument), ...rest.map((each) => withKnowledge(each, readDocument))]);
 }

@@ -32,6 +32,7 @@ function asText(value: unknown, path: Path, { source, faults }: Reading): unknow
     const typed = source.typed(path);
     return typed && (path.at(-2) === "memory" || typed.startsWith("{{")) ? typed : value;
   }
+  if (typeof value === "string" && path.at(-1) === "name") return value.replaceAll("\u00a0", " ");
   const lost = typeof value === "string" && value.includes(" ") && source.lost(path);
   if (lost) faults.push({ path, message: `YAML takes ${lost} and the rest of the line for a comment. ${QUOTE_IT}` });
   return value;

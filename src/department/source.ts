@@ -6,7 +6,7 @@ import { isTooDeep, strictJson } from "./json.ts";
 import { nameKey } from "./names.ts";
 import { lineAt, MAX_ALIASES, parseWithinLimits, parseYaml, QUOTE_IT, tooDeep, unwrapped } from "./yaml-text.ts";
 
-export const MAX_FILE_BYTES = 8_000_000;
+const MAX_FILE_BYTES = 8_000_000;
 const MAX_DOCUMENTS = 100;
 
 /** One document of a file: its value, and the way back to what was typed. */
@@ -122,7 +122,7 @@ function jsonSource(value: unknown, text: string, file: string): Source {
 export function readSources(content: Uint8Array | string, file: string): [Source, ...Source[]] {
   refuseLarge(content.length, file);
   const text = unwrapped(decodeText(typeof content === "string" ? Buffer.from(content) : content, file));
-  const json = strictJson(text);
+  const json = strictJson(text.includes('"') ? text : text.replace(/[“”]/g, '"'));
   if (json !== undefined) return [jsonSource(json, text, file)];
   const parsed = parseYaml(text, file);
   if (parsed.documents.length > MAX_DOCUMENTS) {

@@ -20,7 +20,7 @@ function withoutDefaults(field: z.core.$ZodType, value: unknown): unknown {
 }
 
 /** Texts that only survive with escapes: the reader mends curly quotes and odd spaces, and blocks lose blank edges. */
-const NEEDS_QUOTES = /^[“„‘\s]|^<<$|[\r\ufeff]|\n[ \t]+$/;
+const NEEDS_QUOTES = /^[“„‘\s]|^<<$|[\r\u00a0\ufeff]|\n[ \t]+$/;
 
 function write(schema: z.ZodType, value: object): string {
   const tidy = Object.assign({ format: FORMAT }, withoutDefaults(schema, value));

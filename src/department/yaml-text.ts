@@ -51,9 +51,12 @@ function firstError({ documents }: Parsed): YAMLError | undefined {
   ])[0];
 }
 
-/** Takes off what pasting from a chat or a web page adds: a code fence, and no-break spaces as indentation. */
+/** What stands before a line's value: indentation, a dash, a key. */
+const LEAD = /^[ \u00a0]*(?:-[ \u00a0]+)?(?:\w+:[ \u00a0]+)?/;
+
+/** Takes off what pasting from a chat or a web page adds: a code fence, and no-break spaces in the layout. */
 export function unwrapped(text: string): string {
-  const lines = text.split("\n").map((line) => line.replace(/^\u00a0[\u00a0 ]*/, (gap) => " ".repeat(gap.length)));
+  const lines = text.split("\n").map((line) => line.replace(LEAD, (lead) => lead.replaceAll("\u00a0", " ")));
   const [open, close, ...others] = lines.flatMap((line, index) => (/^(```|~~~)/.test(line) ? [index] : []));
   if (open === undefined || close === undefined || others.length > 0) return lines.join("\n");
   return lines.map((line, index) => (index > open && index < close ? line : "")).join("\n");
@@ -77,7 +80,7 @@ const QUOTED = {
 };
 
 /** Curly quotes around a whole key or value were meant as quotes. Those within a text are part of it. */
-function withStraightQuotes(parsed: Parsed, file: string): Parsed {
+function withStraightQuotes(parsed: Parsed, file: string, passes = 3): Parsed {
   const { text } = parsed;
   let mended = "";
   let done = 0;
@@ -96,7 +99,9 @@ function withStraightQuotes(parsed: Parsed, file: string): Parsed {
       },
     });
   }
-  return done === 0 ? parsed : parseWithinLimits(mended + text.slice(done), file);
+  if (done === 0 || passes === 0) return parsed;
+  // A bracket or a colon between curly quotes can hide the values after it from the first pass.
+  return withStraightQuotes(parseWithinLimits(mended + text.slice(done), file), file, passes - 1);
 }
 
 export const QUOTE_IT = "Put the text in double quotes, or write | and start it on the next line.";

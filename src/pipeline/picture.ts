@@ -65,7 +65,8 @@ function linksOf(steps: readonly Step[]): [from: string, to: string][] {
 function graphOf({ steps }: Pipeline, rankdir: "LR" | "TB"): Graph {
   const nodeOf = (id: string): string => `step${steps.findIndex((step) => step.id === id)}`;
   const edges = linksOf(steps).map(([from, to]) => ({ tail: nodeOf(from), head: nodeOf(to) }));
-  const inHaste = edges.length > MOST_LINKS ? { splines: "line", nslimit: 1, mclimit: 0.1 } : {};
+  const inHaste: Graph["graphAttributes"] =
+    edges.length > MOST_LINKS ? { splines: "line", nslimit: 1, mclimit: 0.1 } : {};
   return {
     graphAttributes: { rankdir, bgcolor: "white", pad: 0.3, nodesep: 0.2, ranksep: 0.45, ...inHaste },
     nodeAttributes: { shape: "box", fontname: FONT, fontsize: 14, margin: "0.2,0.1", color: "#4752c4" },
