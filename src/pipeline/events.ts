@@ -1,0 +1,92 @@
+import { z } from "zod";
+import { type ChatEffect, chatEvents, fileSchema, outcomeSchema, personSchema } from "../chat/events.ts";
+import { phrasesSchema } from "../chat/motivator.ts";
+import { usageSchema } from "../chat/request.ts";
+import { definitionSchema } from "../department/pipeline-schema.ts";
+
+export const LOG_FORMAT = 1;
+
+const by = personSchema;
+
+/** Everything that a run depends on is in its first event, so that it keeps the versions it began with. */
+const started = z.object({
+  type: z.literal("started"),
+  format: z.literal(LOG_FORMAT),
+  by,
+  title: z.string(),
+  place: z.object({ space: z.string(), channel: z.string(), thread: z.string().optional() }),
+  /** The person's message that asked for it. Without it or a thread, the bot posts one to open the thread under. */
+  message: z.string().optional(),
+  /** People can answer, approve and retry. */
+  attended: z.boolean(),
+  /** Its place in the space's queue, if it had to wait. */
+  queued: z.number().optional(),
+  /** The departments and pipelines that its steps name. */
+  definitions: z.array(definitionSchema),
+  /** In tokens, by model name or tag. The default model's is under "". */
+  windows: z.record(z.string(), z.number()),
+  phrases: phrasesSchema,
+});
+
+const opened = z.object({
+  type: z.literal("opened"),
+  /** A definition, or the name of a builtin. */
+  work: z.union([z.string(), definitionSchema]),
+  task: z.string(),
+  input: z.record(z.string(), z.unknown()),
+  files: z.array(fileSchema),
+  review: z.boolean(),
+  /** Of reading the files. */
+  usage: usageSchema.optional(),
+});
+
+const runEventSchema = z.discriminatedUnion("type", [
+  ...chatEvents,
+  started,
+  opened,
+  /** A builtin has ended. `board` takes the place of the list of steps on its pipeline's card. */
+  z.object({ type: z.literal("computed"), outcome: outcomeSchema, board: z.string().optional() }),
+  /** The effect `key`, or else the whole unit, cannot go on until a person says so. */
+  z.object({ type: z.literal("stalled"), reason: z.string(), key: z.string().optional() }),
+  /** A reply that was paid for but is no longer wanted. */
+  z.object({ type: z.literal("spent"), agent: z.string(), usage: usageSchema }),
+  z.object({ type: z.literal("waited") }),
+  /** From here on, only this worker may do the run's work. */
+  z.object({ type: z.literal("claimed"), worker: z.string() }),
+  z.object({ type: z.literal("admitted") }),
+
+  z.object({ type: z.literal("paused"), by }),
+  z.object({ type: z.literal("resumed"), by }),
+  z.object({ type: z.literal("stopped"), reason: z.string() }),
+  z.object({ type: z.literal("retried"), by }),
+  z.object({ type: z.literal("skipped"), by }),
+  z.object({ type: z.literal("extended"), by }),
+  z.object({ type: z.literal("invited"), by, member: z.string() }),
+  z.object({ type: z.literal("reviewed"), by, verdict: z.enum(["approved", "changed", "rejected"]) }),
+  /** Written after a result, to nobody in particular. It is heard only if someone presses Continue. */
+  z.object({
+    type: z.literal("noted"),
+    by,
+    text: z.string(),
+    files: z.array(fileSchema),
+    message: z.string(),
+    usage: usageSchema.optional(),
+  }),
+]);
+
+/** `at` is the path of the unit that it concerns: "" for the run itself, else such as `/build#2/roles`. */
+export type RunEvent = z.infer<typeof runEventSchema> & { at: string };
+export type RunEventOf<Type extends RunEvent["type"]> = Extract<RunEvent, { type: Type }>;
+export type StoredEvent = RunEvent & { time: number };
+
+const stampSchema = z.object({ at: z.string(), time: z.number() });
+
+export function parseEvent(data: unknown): StoredEvent {
+  return Object.assign(runEventSchema.parse(data), stampSchema.parse(data));
+}
+
+export type Effect = { at: string } & (
+  | ChatEffect
+  | { type: "builtin"; key: string; name: string }
+  | { type: "alarm"; key: string; ms: number }
+);

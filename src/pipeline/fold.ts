@@ -1,0 +1,218 @@
+import { outcome } from "../chat/events.ts";
+import { applyToChat, doubtStartedCalls, openChat, refresh } from "../chat/fold.ts";
+import { boostsFor } from "../chat/motivator.ts";
+import type { Usage } from "../chat/request.ts";
+import { upstreamOf } from "../department/pipeline-schema.ts";
+import type { RunEventOf, StoredEvent } from "./events.ts";
+import { endEarly } from "./next.ts";
+import {
+  chatOf,
+  descendants,
+  lineage,
+  nothingSpent,
+  type Run,
+  rootOf,
+  type Spending,
+  type Unit,
+  unitAt,
+  type Work,
+} from "./state.ts";
+
+export function startRun(id: string, start: RunEventOf<"started">): Run {
+  return {
+    id,
+    start,
+    units: new Map(),
+    length: 1,
+    queued: start.queued !== undefined,
+    paused: false,
+    worker: undefined,
+    resumedAt: 0,
+    byAgent: new Map(),
+    messages: new Set(start.message ? [start.message] : []),
+    noted: [],
+    reviewers: [],
+  };
+}
+
+function workOf({ start: { windows, phrases } }: Run, { work, task, files }: RunEventOf<"opened">): Work {
+  if (typeof work === "string") return { kind: "builtin", name: work };
+  if (work.kind === "pipeline")
+    return { kind: "pipeline", pipeline: work, steps: new Map(), notes: [], board: undefined };
+  const sizes = new Map(Object.entries(windows));
+  const standard = sizes.get("") ?? Infinity;
+  const window = Math.min(standard, ...work.agents.map(({ model = "" }) => sizes.get(model) ?? standard));
+  return { kind: "chat", chat: openChat({ department: work, task, files, window, boosts: boostsFor(work, phrases) }) };
+}
+
+function open(run: Run, event: RunEventOf<"opened">): void {
+  const { at: path, task, input, files, review } = event;
+  const [, parentPath = "", id = ""] = /^(.*)\/([^/#]+)(?:#\d+)?$/.exec(path) ?? [];
+  const parent = path ? unitAt(run, parentPath) : undefined;
+  const above = parent?.work.kind === "pipeline" ? parent.work : undefined;
+  const step = above?.pipeline.steps.find((each) => each.id === id);
+  const work = workOf(run, event);
+  const quiet = !!parent?.quiet || step?.say !== undefined;
+  // A run that was started inside a thread stays in it, since that thread may be private.
+  const hasThread = !quiet && work.kind !== "builtin" && above?.pipeline.threads === "own" && !run.start.place.thread;
+  const unit: Unit = {
+    ...{ path, parent, step, born: run.length, work, task, input, files, quiet, review },
+    thread: parent && !hasThread ? parent.thread : path,
+    ...{ spent: nothingSpent(), granted: nothingSpent(), clock: 0, alarms: 0, end: undefined, stall: undefined },
+  };
+  run.units.set(path, unit);
+  above?.steps.set(id, [...(above.steps.get(id) ?? []), unit]);
+  if (work.kind !== "chat") return;
+  // Thirty builds inside one plan must not each put a question to people.
+  work.chat.hasAsked = !!parent?.quiet;
+  if (quiet) return;
+  const notes = lineage(unit).flatMap((each) => (each.work.kind === "pipeline" ? each.work.notes : []));
+  for (const note of notes) applyToChat(work.chat, note, run.length);
+}
+
+/** Sets a finished unit going again, with fresh caps. The steps that used its result will be done anew. */
+function reopen(run: Run, unit: Unit): void {
+  if (unit.end) run.noted = [];
+  for (const each of lineage(unit)) {
+    if (!each.end) continue;
+    Object.assign(each, { end: undefined, granted: { ...each.spent }, alarms: each.alarms + 1 });
+    if (each.parent?.work.kind !== "pipeline") continue;
+    const { pipeline, steps } = each.parent.work;
+    each.parent.work.board = undefined;
+    for (const later of pipeline.steps.filter((step) => upstreamOf(pipeline.steps, step).has(each.step?.id ?? ""))) {
+      for (const stale of (steps.get(later.id) ?? []).flatMap(descendants)) run.units.delete(stale.path);
+      steps.delete(later.id);
+    }
+  }
+}
+
+function extend(run: Run): void {
+  const cutShort = descendants(rootOf(run)).filter((unit) => {
+    if (unit.end?.outcome.status !== "limit") return false;
+    // A hidden stage is left alone once other steps have been built on what it had.
+    const { work } = unit.parent ?? {};
+    const begun = work?.kind === "pipeline" ? work.pipeline.steps.filter(({ id }) => work.steps.has(id)) : [];
+    return !unit.quiet || !begun.some(({ needs }) => needs.includes(unit.step?.id ?? ""));
+  });
+  for (const unit of cutShort) {
+    if (run.units.get(unit.path) !== unit) continue;
+    reopen(run, unit);
+    const chat = chatOf(unit);
+    if (chat) refresh(chat, { makeRoom: true });
+  }
+}
+
+function retry(unit: Unit): void {
+  unit.stall = undefined;
+  const chat = chatOf(unit);
+  if (chat) refresh(chat);
+}
+
+function add(spending: Spending, usage: Usage): void {
+  spending.calls++;
+  spending.input += usage.input;
+  spending.output += usage.output;
+  spending.cost = spending.cost === null || usage.cost === null ? null : spending.cost + usage.cost;
+}
+
+/** The time before one of these was spent working. The time before any other was spent waiting, or was no time. */
+const RESULTS = new Set<StoredEvent["type"]>([
+  ...(["replied", "retrieved", "tool_ended", "compressed", "overflowed"] as const),
+  ...(["computed", "stalled", "spent", "waited"] as const),
+]);
+
+function count(run: Run, unit: Unit, event: StoredEvent): void {
+  const usage = "usage" in event ? event.usage : undefined;
+  const isTurn = event.type === "replied" && event.purpose !== "vote" && event.purpose !== "watch";
+  for (const each of lineage(unit)) {
+    if (RESULTS.has(event.type)) each.spent.ms += Math.max(0, event.time - Math.max(each.clock, run.resumedAt));
+    each.clock = event.time;
+    if (isTurn) each.spent.turns++;
+    if (usage) add(each.spent, usage);
+  }
+  if (!usage) return;
+  const agent = "agent" in event ? event.agent : event.type === "compressed" ? "Compression" : "Reading files";
+  if (!run.byAgent.has(agent)) run.byAgent.set(agent, nothingSpent());
+  add(run.byAgent.get(agent) ?? nothingSpent(), usage);
+}
+
+function hear(run: Run, unit: Unit, event: RunEventOf<"heard">): void {
+  reopen(run, unit);
+  if (unit.work.kind === "pipeline") unit.work.notes.push(event);
+  for (const each of descendants(unit)) {
+    const chat = chatOf(each);
+    if (!chat || each.end || (each.quiet && each !== unit)) continue;
+    each.stall = undefined;
+    applyToChat(chat, event, run.length);
+  }
+}
+
+/** Folds one event into the run, in place: a turn costs the same however long the log is. */
+export function applyToRun(run: Run, event: StoredEvent): void {
+  const seq = ++run.length;
+  if (event.type === "opened") open(run, event);
+  const unit = unitAt(run, event.at);
+  const chat = chatOf(unit);
+  count(run, unit, event);
+  if ("message" in event && event.message) run.messages.add(event.message);
+
+  switch (event.type) {
+    case "started":
+    case "opened":
+    case "spent":
+      break;
+    case "claimed":
+      Object.assign(run, { worker: event.worker, resumedAt: event.time });
+      for (const { work } of run.units.values()) if (work.kind === "chat") doubtStartedCalls(work.chat);
+      break;
+    case "admitted":
+      run.queued = false;
+      break;
+    case "waited":
+      unit.alarms++;
+      break;
+    case "computed":
+    case "delivered":
+      Object.assign(unit, { end: { outcome: event.outcome, seq }, stall: undefined });
+      if (event.type === "computed" && event.board && unit.parent?.work.kind === "pipeline")
+        unit.parent.work.board = event.board;
+      break;
+    case "stalled":
+      unit.stall ??= { reason: event.reason, seq, keys: new Set() };
+      unit.stall.keys.add(event.key);
+      break;
+    case "paused":
+    case "resumed":
+      run.paused = event.type === "paused";
+      break;
+    case "stopped":
+      Object.assign(run, { paused: false, queued: false });
+      unit.end = { outcome: endEarly(unit, "stopped", event.reason), seq };
+      break;
+    case "retried":
+      for (const each of run.units.values()) if (each.stall) retry(each);
+      break;
+    case "skipped":
+      Object.assign(unit, { end: { outcome: outcome("failed", ""), seq, skipped: true }, stall: undefined });
+      break;
+    case "extended":
+      extend(run);
+      break;
+    case "reviewed":
+      if (unit.end) unit.end.verdict = event;
+      break;
+    case "noted":
+      run.noted.push({ ...event, seq });
+      break;
+    case "invited":
+      run.reviewers.push(event.member);
+      break;
+    case "heard":
+      hear(run, unit, event);
+      break;
+    default:
+      if (!chat) throw new Error(`A "${event.type}" event names "${event.at}", which is not a department.`);
+      applyToChat(chat, event, seq);
+      if (event.type === "ordered" && chat.addresses.some(({ kind }) => kind === "order")) reopen(run, unit);
+  }
+}

@@ -1,0 +1,123 @@
+import type { FileRef, Outcome } from "../chat/events.ts";
+import type { Chat } from "../chat/state.ts";
+import type { Pipeline, Step } from "../department/pipeline-schema.ts";
+import type { RunEventOf } from "./events.ts";
+
+export interface Spending {
+  turns: number;
+  calls: number;
+  input: number;
+  output: number;
+  /** Null once any call had no price. */
+  cost: number | null;
+  /** Time at work, without time spent waiting for people. */
+  ms: number;
+}
+
+export const nothingSpent = (): Spending => ({ turns: 0, calls: 0, input: 0, output: 0, cost: 0, ms: 0 });
+
+export type Work =
+  | { kind: "chat"; chat: Chat }
+  | { kind: "builtin"; name: string }
+  | {
+      kind: "pipeline";
+      pipeline: Pipeline;
+      /** The units of each step that has begun: one, or one per item of a `forEach`. */
+      steps: Map<string, Unit[]>;
+      /** What people wrote to the whole pipeline. Each department that works in view hears it. */
+      notes: RunEventOf<"heard">[];
+      board: string | undefined;
+    };
+
+/** A node of a run: the whole of it, one department's chat, a nested pipeline or a builtin. */
+export interface Unit {
+  path: string;
+  parent: Unit | undefined;
+  step: Step | undefined;
+  /** The number of the event that opened it. A step that is done again is a new unit at the same path. */
+  born: number;
+  work: Work;
+  task: string;
+  input: Record<string, unknown>;
+  files: FileRef[];
+  /** Its agents' messages are not posted. */
+  quiet: boolean;
+  /** The path of the unit whose thread it posts in. */
+  thread: string;
+  review: boolean;
+
+  spent: Spending;
+  /** What had been spent when its caps were last granted afresh. */
+  granted: Spending;
+  /** The time of its latest event. */
+  clock: number;
+  alarms: number;
+
+  /** `seq` numbers the event that ended it, which is how a review card refers to one result. */
+  end: { outcome: Outcome; seq: number; verdict?: RunEventOf<"reviewed">; skipped?: boolean } | undefined;
+  stall: { reason: string; seq: number; keys: Set<string | undefined> } | undefined;
+}
+
+export interface Run {
+  id: string;
+  start: RunEventOf<"started">;
+  units: Map<string, Unit>;
+  /** How many events have been folded. */
+  length: number;
+  queued: boolean;
+  paused: boolean;
+  worker: string | undefined;
+  /** When work last began again. Time before it was not spent working. */
+  resumedAt: number;
+  byAgent: Map<string, Spending>;
+  /** Ids of the platform's messages that are in the log. */
+  messages: Set<string>;
+  /** Messages written after a result and not yet heard, each with its event's number. */
+  noted: (RunEventOf<"noted"> & { seq: number })[];
+  /** Ids of the people and roles named as reviewers of this run. */
+  reviewers: string[];
+}
+
+export function unitAt(run: Run, path: string): Unit {
+  const unit = run.units.get(path);
+  if (!unit) throw new Error(`Run ${run.id} has nothing at "${path}".`);
+  return unit;
+}
+
+export const rootOf = (run: Run): Unit => unitAt(run, "");
+
+export function chatOf(unit: Unit): Chat | undefined {
+  return unit.work.kind === "chat" ? unit.work.chat : undefined;
+}
+
+/** The unit and everything above it. */
+export function lineage(unit: Unit): Unit[] {
+  return unit.parent ? [unit, ...lineage(unit.parent)] : [unit];
+}
+
+/** In the order of the pipeline's file. */
+export function childrenOf({ work }: Unit): Unit[] {
+  return work.kind === "pipeline" ? work.pipeline.steps.flatMap(({ id }) => work.steps.get(id) ?? []) : [];
+}
+
+export function descendants(unit: Unit): Unit[] {
+  return [unit, ...childrenOf(unit).flatMap(descendants)];
+}
+
+export function nameOf({ work }: Unit): string {
+  return work.kind === "chat" ? work.chat.department.name : work.kind === "pipeline" ? work.pipeline.name : work.name;
+}
+
+export function awaitsReview({ review, end }: Unit): boolean {
+  return review && !!end && !end.verdict && !["stopped", "failed"].includes(end.outcome.status);
+}
+
+export function isDone(unit: Unit): boolean {
+  return unit.end !== undefined && !awaitsReview(unit);
+}
+
+/** Stopped or rejected: nothing reopens it. */
+export function isClosed(run: Run): boolean {
+  const { end } = rootOf(run);
+  return end?.outcome.status === "stopped" || end?.verdict?.verdict === "rejected";
+}

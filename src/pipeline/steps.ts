@@ -1,0 +1,107 @@
+import type { FileRef } from "../chat/events.ts";
+import { definitionSchema, PLACEHOLDER, type Step, upstreamOf } from "../department/pipeline-schema.ts";
+import type { RunEventOf } from "./events.ts";
+import { asText, fill, fillValues, holds, type Scope, scopeOf, valueAt } from "./scope.ts";
+import { isDone, type Run, type Unit, type Work } from "./state.ts";
+
+type PipelineWork = Extract<Work, { kind: "pipeline" }>;
+
+const MOST_ITEMS = 50;
+/** A stage that works out of sight needs to know what an attached file is, not all that it says. */
+const QUIET_OPENING = 2000;
+
+export type Progress = "pending" | "ready" | "skipped" | "running" | "done";
+
+/** The scope of each unit that the step would open now. None means that it is skipped. */
+function scopesFor(step: Step, scope: Scope): Scope[] {
+  const items = step.forEach ? [valueAt(scope, step.forEach) ?? []].flat() : [null];
+  return items
+    .map((item) => ({ ...scope, item }))
+    .filter((each) => holds(step.when, each) && (!step.from || valueAt(each, step.from) !== null));
+}
+
+/** Where each step stands. Skipping is not stored: it follows from the results before it. */
+export function progressOf(unit: Unit, { pipeline, steps }: PipelineWork): Map<string, Progress> {
+  const progress = new Map<string, Progress>();
+  let scope: Scope | undefined;
+  const visit = (id: string): Progress => {
+    const step = pipeline.steps.find((each) => each.id === id);
+    const units = steps.get(id);
+    let state = progress.get(id) ?? (units && (units.every(isDone) ? "done" : "running"));
+    if (!state && step?.needs.every((need) => ["done", "skipped"].includes(visit(need)))) {
+      scope ??= scopeOf(unit);
+      state = scopesFor(step, scope).length > 0 ? "ready" : "skipped";
+    }
+    progress.set(id, state ?? "pending");
+    return state ?? "pending";
+  };
+  for (const { id } of pipeline.steps) visit(id);
+  return progress;
+}
+
+/** A task with placeholders says all there is to say. Any other is followed by the whole job and its inputs. */
+function taskFor(step: Step, scope: Scope): string {
+  if (step.builtin) return "";
+  if (step.task?.match(PLACEHOLDER)) return fill(step.task, scope);
+  const results = step.needs.map((id) =>
+    scope[id] === null ? `The step "${id}" was skipped.` : `Result of the step "${id}":\n${asText(scope[id])}`,
+  );
+  return [
+    step.task,
+    step.forEach && `Work on this item only:\n${asText(scope.item)}`,
+    `${step.task || step.forEach || results.length > 0 ? "This is part of a larger job:\n" : ""}${scope.task}`,
+    ...results,
+  ]
+    .filter(Boolean)
+    .join("\n\n");
+}
+
+/** The files that these units made. Of two with one name, the later counts. */
+export function filesOf(units: readonly Unit[], given: readonly FileRef[] = []): FileRef[] {
+  const made = units
+    .filter(({ quiet, work }) => !quiet && work.kind !== "builtin")
+    .flatMap(({ end }) => end?.outcome.files ?? []);
+  return [...new Map([...given, ...made].map((file) => [file.name, file])).values()];
+}
+
+function filesFor(unit: Unit, { pipeline, steps }: PipelineWork, step: Step): FileRef[] {
+  if (step.builtin) return [];
+  const upstream = upstreamOf(pipeline.steps, step);
+  const files = filesOf(
+    pipeline.steps.flatMap(({ id }) => (upstream.has(id) && steps.get(id)) || []),
+    unit.files,
+  );
+  if (step.say === undefined) return files;
+  return files.map(({ reading, ...file }) => ({
+    ...file,
+    reading: reading && { ...reading, opening: reading.opening.slice(0, QUIET_OPENING) },
+  }));
+}
+
+/** The events that open a step, or else why it cannot be opened. */
+export function openStep(run: Run, unit: Unit, work: PipelineWork, step: Step): RunEventOf<"opened">[] | string {
+  const scopes = scopesFor(step, scopeOf(unit));
+  if (scopes.length > MOST_ITEMS) {
+    return `The step "${step.id}" has ${scopes.length} items, and forEach takes at most ${MOST_ITEMS}. Ask for a shorter list.`;
+  }
+  const files = filesFor(unit, work, step);
+  const events: RunEventOf<"opened">[] = [];
+  for (const [index, scope] of scopes.entries()) {
+    const named = run.start.definitions.find(({ name }) => name === step.department);
+    const found = step.builtin ?? (step.from ? definitionSchema.safeParse(valueAt(scope, step.from)).data : named);
+    if (!found) return `The step "${step.id}" has no valid department at "${step.from ?? step.department}".`;
+    events.push({
+      type: "opened",
+      at: `${unit.path}/${step.id}${step.forEach ? `#${index}` : ""}`,
+      work: found,
+      task: taskFor(step, scope),
+      input:
+        typeof found !== "string" && found.kind === "department"
+          ? {}
+          : { ...unit.input, ...fillValues(step.with ?? {}, scope) },
+      files,
+      review: step.review && run.start.attended,
+    });
+  }
+  return events;
+}
