@@ -1,0 +1,40 @@
+import { z } from "zod";
+import { nameKey } from "../../src/department/names.ts";
+import { toYaml } from "../../src/department/write.ts";
+import { UserError } from "../../src/errors.ts";
+import { requireOwner } from "../../src/runtime/access.ts";
+import { defineCommand, option } from "../../src/runtime/command.ts";
+
+export default defineCommand({
+  name: "department delete",
+  description: "Delete a saved department or pipeline. You get its file back.",
+  access: "member",
+  options: z.object({ name: option.word("What to delete.") }),
+  suggest: {
+    name: async ({ services, space }) =>
+      (await services.catalog.list(space)).flatMap(({ name, owner }) => (owner ? [name] : [])),
+  },
+  async run({ services: { catalog, spaces }, space, person }, { name }) {
+    const listing = await catalog.get(space, name);
+    if (!listing.owner)
+      throw new UserError(`"${listing.name}" is offered in every space, so it cannot be deleted from chat.`);
+    requireOwner(person, listing);
+    const users = (await catalog.list(space)).filter(
+      ({ definition }) =>
+        definition.kind === "pipeline" &&
+        definition.steps.some((step) => nameKey(step.department ?? "") === nameKey(name)),
+    );
+    const [user] = users.filter(({ owner }) => owner);
+    if (user) throw new UserError(`The pipeline "${user.name}" runs "${listing.name}". Delete that pipeline first.`);
+    await catalog.remove(space, name);
+    for (const channel of await spaces.homes.ids(space)) {
+      if ((await spaces.homes.get(space, channel)) === listing.name) await spaces.homes.delete(space, channel);
+    }
+    const files = [{ name: `${listing.name}.yaml`, bytes: Buffer.from(toYaml(listing.definition)) }];
+    return {
+      text: `**${listing.name}** is deleted. To undo that, give this file to \`/department import\`.`,
+      tone: "good",
+      files,
+    };
+  },
+});

@@ -1,0 +1,114 @@
+import { createHash } from "node:crypto";
+import { z } from "zod";
+import { findNamed } from "../../src/department/names.ts";
+import type { Agent, Department } from "../../src/department/schema.ts";
+import { UserError } from "../../src/errors.ts";
+import { requireOwner } from "../../src/runtime/access.ts";
+import { type Context, defineCommand, followUpButton, option } from "../../src/runtime/command.ts";
+import { agentMeant } from "../../src/runtime/steering.ts";
+import { oneLine } from "../../src/words.ts";
+import { agentsSaved, changeAgents, departmentNamed, namesOf } from "../lookups.ts";
+
+const command = "department edit";
+const FORM_TEXT = 3000;
+const MOST_BUTTONS = 24;
+
+/** A button has no room for two names, and a position could come to mean another agent. */
+const tagOf = ({ name }: Agent): string => createHash("sha1").update(name).digest("hex").slice(0, 4);
+
+async function subjectOf(
+  context: Context,
+  subject: string,
+): Promise<{ department: Department; agent: Agent | undefined }> {
+  const [name = "", tag] = subject.split("/");
+  requireOwner(context.person, await context.services.catalog.get(context.space, name));
+  const department = await departmentNamed(context, name);
+  const agent = department.agents.find((each) => tagOf(each) === tag);
+  if (tag && !agent) throw new UserError("That agent is no longer in the department. Use /department edit again.");
+  return { department, agent };
+}
+
+/** Changes an agent, or adds it if there is none of that name. */
+async function put(context: Context, department: string, name: string, change: Partial<Agent>): Promise<string> {
+  let verb = "changed";
+  await changeAgents(context, department, ({ agents }) => {
+    const old = findNamed(agents, name);
+    if (!old) verb = "added";
+    return old ? agents.map((each) => (each === old ? { ...old, ...change } : each)) : [...agents, { name, ...change }];
+  });
+  return `${name} is ${verb}. New runs get this version; runs under way keep theirs.`;
+}
+
+export default defineCommand({
+  name: command,
+  description: "Change an agent's prompt, or add or remove an agent.",
+  access: "member",
+  options: z.object({
+    name: option.word("The department."),
+    agent: option.word("The agent. With a prompt, a new name adds one.").optional(),
+    prompt: option.text("Its new prompt. Leave this out to edit in a form.").optional(),
+    remove: option.flag("Remove the agent."),
+  }),
+  suggest: { name: namesOf("department"), agent: (context, { name }) => agentsSaved(context, name) },
+
+  async run(context, { name, agent, prompt, remove }) {
+    if (!agent && (prompt || remove)) throw new UserError("Say which agent, with the `agent` option.");
+    if (agent && prompt && !remove) return put(context, name, agent, { prompt });
+    const { department } = await subjectOf(context, name.replaceAll("/", ""));
+    const chosen = agent ? agentMeant(department.agents, agent, "/department edit <name> [agent]") : undefined;
+    if (chosen && remove) {
+      await changeAgents(context, name, ({ agents }) => agents.filter((each) => each.name !== chosen.name));
+      return `${chosen.name} is removed. Check whether the others' prompts still hand work to it.`;
+    }
+    const button = (label: string, tag = "") =>
+      followUpButton({ command, name: "agent", subject: `${department.name}/${tag}`, form: true }, label);
+    const buttons = (chosen ? [chosen] : department.agents.slice(0, MOST_BUTTONS)).map((each) =>
+      button(oneLine(each.name, 60), tagOf(each)),
+    );
+    return {
+      title: department.name,
+      text: "Choose the agent to edit. To remove one, give its name and `remove`.",
+      buttons: [...buttons, button("Add an agent")],
+    };
+  },
+
+  followUps: {
+    agent: {
+      async form(context, subject) {
+        const { agent } = await subjectOf(context, subject);
+        const field = (id: string, label: string, value = "") =>
+          value.length > FORM_TEXT
+            ? { id, label: `New ${id} (too long to show; empty keeps it)`.slice(0, 45), long: true, optional: true }
+            : { id, label, value, long: true, optional: id !== "prompt" || agent !== undefined };
+        const fields = [
+          field("description", "What it does, for its colleagues", agent?.description),
+          field("prompt", "Prompt", agent?.prompt),
+          field("memory", "Memory, one fact a line", agent?.memory.join("\n")),
+        ];
+        return agent
+          ? { title: oneLine(agent.name, 24), fields }
+          : { title: "Add an agent", fields: [{ id: "name", label: "Name" }, ...fields] };
+      },
+      async act(context, subject, values) {
+        const { department, agent } = await subjectOf(context, subject);
+        const name = agent?.name ?? values.name ?? "";
+        if (!agent && findNamed(department.agents, name))
+          throw new UserError(`There is already an agent called ${name}. What you wrote:\n\n${values.prompt}`);
+        const entered = (id: string, old = ""): string => values[id] || (old.length > FORM_TEXT ? old : "");
+        const memory = entered("memory", agent?.memory.join("\n"))
+          .split("\n")
+          .filter((line) => line.trim());
+        const change = {
+          description: entered("description", agent?.description),
+          prompt: entered("prompt", agent?.prompt),
+          memory,
+        };
+        return put(context, department.name, name, change).catch((error: unknown) => {
+          throw error instanceof UserError
+            ? new UserError(`${error.message}\n\nWhat you wrote:\n\n${values.prompt}`)
+            : error;
+        });
+      },
+    },
+  },
+});

@@ -1,0 +1,30 @@
+import { z } from "zod";
+import { checkModel, checkSandbox, checkStore, finding } from "../src/runtime/check-up.ts";
+import { defineCommand } from "../src/runtime/command.ts";
+import { choiceOf } from "../src/runtime/meter.ts";
+
+export default defineCommand({
+  name: "doctor",
+  description: "Check the connection, this channel, the model and the store, and say how to fix what fails.",
+  access: "manager",
+  options: z.object({}),
+  async run({ services, space, place, surfaceOf, diagnose }) {
+    const { models, store, sandbox, toolbox, settings, spaces } = services;
+    const choice = choiceOf(services, space, await spaces.policy(space));
+    const findings = (
+      await Promise.all([
+        diagnose(space),
+        finding("This channel", async () => {
+          await surfaceOf(space)?.check(place);
+          return "Runs can be held here.";
+        }),
+        checkModel(models, undefined, choice),
+        checkStore(store, settings.REDIS_URL ? "Redis" : "SQLite"),
+        checkSandbox(sandbox),
+        toolbox.diagnose(),
+      ])
+    ).flat();
+    const text = findings.map(({ subject, ok, detail }) => `${ok ? "✅" : "❌"} **${subject}**: ${detail}`).join("\n");
+    return { title: "Check-up", text, tone: findings.every(({ ok }) => ok) ? "good" : "bad" };
+  },
+});

@@ -1,0 +1,80 @@
+import type { Command } from "../src/runtime/command.ts";
+import captain from "./captain.ts";
+import addCommand from "./command/add.ts";
+import listCommands from "./command/list.ts";
+import removeCommand from "./command/remove.ts";
+import sendCommand from "./command/send.ts";
+import bind from "./department/bind.ts";
+import deleteDepartment from "./department/delete.ts";
+import edit from "./department/edit.ts";
+import exportDepartment from "./department/export.ts";
+import unbind from "./department/unbind.ts";
+import doctor from "./doctor.ts";
+import editMemory from "./edit-memory.ts";
+import help from "./help.ts";
+import { importCommand } from "./importing.ts";
+import { buildCommand, runCommand } from "./launching.ts";
+import addFromLibrary from "./library/add.ts";
+import browseLibrary from "./library/browse.ts";
+import exportLibrary from "./library/export.ts";
+import publish from "./library/publish.ts";
+import { listCommand, showCommand } from "./listing.ts";
+import memory from "./memory.ts";
+import regulator from "./regulator.ts";
+import control from "./run/control.ts";
+import reviewer from "./run/reviewer.ts";
+import status from "./run/status.ts";
+import transcript from "./run/transcript.ts";
+import settings from "./settings.ts";
+import addTool from "./tool/add.ts";
+import listTools from "./tool/list.ts";
+import removeTool from "./tool/remove.ts";
+import usage from "./usage.ts";
+
+/** In the order of `/help`. Discord's registration, Slack's manifest and the terminal all come from this list. */
+export const commands: readonly Command[] = [
+  buildCommand("department", "builder", "Design a team of agents for a request, and set it to work."),
+  runCommand("department"),
+  listCommand("department"),
+  showCommand("department"),
+  edit,
+  deleteDepartment,
+  importCommand("department", "Add departments from a Conveyer or AutoGen file."),
+  exportDepartment,
+  bind,
+  unbind,
+
+  buildCommand("pipeline", "planner", "Plan several linked departments for a large request, and run them."),
+  runCommand("pipeline"),
+  listCommand("pipeline"),
+  showCommand("pipeline"),
+  captain,
+
+  status,
+  ...control,
+  transcript,
+  reviewer,
+
+  editMemory,
+  memory,
+  ...regulator,
+  addCommand,
+  removeCommand,
+  listCommands,
+  sendCommand,
+
+  ...browseLibrary,
+  publish,
+  addFromLibrary,
+  importCommand("library", "Add agents from a Conveyer or AutoGen library file."),
+  exportLibrary,
+
+  addTool,
+  removeTool,
+  listTools,
+
+  settings,
+  usage,
+  doctor,
+  help,
+];

@@ -1,0 +1,63 @@
+import { z } from "zod";
+import { definitionName } from "../src/department/schema.ts";
+import { UserError } from "../src/errors.ts";
+import type { Run } from "../src/pipeline/state.ts";
+import { type Command, defineCommand, option } from "../src/runtime/command.ts";
+import { missingTools } from "../src/runtime/space-tools.ts";
+import { namesOf } from "./lookups.ts";
+
+export function started({ queued, start }: Run, what: string): string {
+  if (queued) return `Queued, number ${start.queued} in line. It starts by itself when another run ends.`;
+  return `${what} Write in its thread at any time, and the team hears you.`;
+}
+
+/** `/department build` and `/pipeline build` differ only in the stage that they hand the request to. */
+export function buildCommand(kind: "department" | "pipeline", stage: string, description: string): Command {
+  return defineCommand({
+    name: `${kind} build`,
+    description,
+    access: "member",
+    options: z.object({
+      request: option.text("What you want done, in your own words."),
+      name: definitionName.describe("The name to save it under.").optional(),
+      file: option.file("A file to work from.").optional(),
+      quick: option.flag("Skip the prompt tests."),
+      start: option.flag("False: only save it."),
+    }),
+    async run(context, { request, name, file, quick = false, start = true }) {
+      const { catalog } = context.services;
+      if (name && (await catalog.find(context.space, name))) {
+        throw new UserError(`"${name}" already exists. Choose another name, or run that one with /${kind} run.`);
+      }
+      const launch = {
+        definition: catalog.stage(stage),
+        task: request,
+        input: { name, quick, start },
+        uploads: file && [file],
+      };
+      return started(await context.launch(launch), `The ${kind} is being designed.`);
+    },
+  });
+}
+
+export function runCommand(kind: "department" | "pipeline"): Command {
+  return defineCommand({
+    name: `${kind} run`,
+    description: `Give a saved ${kind} a task.`,
+    access: "member",
+    options: z.object({
+      name: option.word(`The ${kind}.`),
+      task: option.text("What it should do."),
+      file: option.file("A file to work from.").optional(),
+    }),
+    suggest: { name: namesOf(kind) },
+    async run(context, { name, task, file }) {
+      const { definition } = await context.services.catalog.get(context.space, name, kind);
+      const run = await context.launch({ definition, task, uploads: file && [file] });
+      const missing = await missingTools(context.services, context.space, [definition, ...run.start.definitions]);
+      const note =
+        missing.length > 0 ? `\nIt works without these tools, which are not set up here: ${missing.join(", ")}.` : "";
+      return started(run, `**${definition.name}** has started.`) + note;
+    },
+  });
+}

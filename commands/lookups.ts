@@ -1,0 +1,47 @@
+import { speakersOf } from "../src/chat/state.ts";
+import type { Definition } from "../src/department/pipeline-schema.ts";
+import { type Department, departmentSchema } from "../src/department/schema.ts";
+import { UserError } from "../src/errors.ts";
+import { requireOwner } from "../src/runtime/access.ts";
+import type { Context } from "../src/runtime/command.ts";
+import { chatMeant } from "../src/runtime/steering.ts";
+
+export const namesOf =
+  (kind?: Definition["kind"]) =>
+  async ({ services, space }: Context): Promise<string[]> =>
+    (await services.catalog.list(space, kind)).map(({ name }) => name);
+
+export async function departmentNamed({ services, space }: Context, name: string): Promise<Department> {
+  const { definition } = await services.catalog.get(space, name, "department");
+  if (definition.kind === "department") return definition;
+  throw new UserError(`"${definition.name}" is a pipeline, and has no agents of its own. Name one of its departments.`);
+}
+
+export async function agentsSaved(context: Context, department: string | undefined): Promise<string[]> {
+  return (await departmentNamed(context, department ?? "")).agents.map(({ name }) => name);
+}
+
+export async function agentsAtWork(context: Context): Promise<string[]> {
+  return speakersOf((await chatMeant(context)).chat.department).map(({ name }) => name);
+}
+
+/** Saves a new roster, if the person may and the department is still valid. Runs keep the version they began with. */
+export async function changeAgents(
+  context: Context,
+  name: string,
+  change: (department: Department) => unknown[],
+): Promise<Department> {
+  const { services, space, person } = context;
+  const listing = await services.catalog.get(space, name, "department");
+  requireOwner(person, listing);
+  const department = await departmentNamed(context, name);
+  const changed = departmentSchema.safeParse({ ...department, agents: change(department) });
+  if (!changed.success) {
+    const faults = changed.error.issues.map(
+      ({ path, message }) => `${String(path.findLast((part) => typeof part === "string"))}: ${message}.`,
+    );
+    throw new UserError(`Nothing was changed. ${faults.join(" ")}`);
+  }
+  await services.catalog.save(space, changed.data, listing.owner ?? person.id);
+  return changed.data;
+}

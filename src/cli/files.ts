@@ -1,0 +1,106 @@
+import { existsSync } from "node:fs";
+import { access, constants, stat, writeFile } from "node:fs/promises";
+import { dirname, join } from "node:path";
+import type { ExportFormat } from "../department/export.ts";
+import { findNamed } from "../department/names.ts";
+import type { Definition } from "../department/pipeline-schema.ts";
+import { messageOf, UserError } from "../errors.ts";
+import { MAX_FILE_BYTES } from "../knowledge/index.ts";
+import { Library } from "../library/library.ts";
+import { Catalog } from "../runtime/catalog.ts";
+import { describeImport, exportWith, importInto } from "../runtime/exchange.ts";
+import { loggingFor } from "../runtime/services.ts";
+import { loadShelf, readDefinitionFile, readDefinitionsFile } from "../runtime/shelf.ts";
+import { openStore } from "../store/index.ts";
+import { uploadOf } from "../surfaces/terminal/files.ts";
+import { TERMINAL, TERMINAL_USER } from "../surfaces/terminal/surface.ts";
+import { loadSettings } from "./environment.ts";
+import { type JsonOption, print } from "./output.ts";
+
+interface Found {
+  definition: Definition;
+  /** The departments in the same file as a pipeline, or in files beside it that are named after them. */
+  beside: Definition[];
+}
+
+const isPath = (nameOrFile: string): boolean => /[\\/.]/.test(nameOrFile);
+
+async function readWithNeighbours(path: string): Promise<Found> {
+  const [definition, ...beside] = await readDefinitionsFile(path);
+  const all = [definition, ...beside];
+  for (const each of all) {
+    for (const { department: name } of each.kind === "pipeline" ? each.steps : []) {
+      const paths =
+        name && !findNamed(all, name)
+          ? ["yaml", "yml", "json"].map((ending) => join(dirname(path), `${name}.${ending}`))
+          : [];
+      const neighbour = paths.find((file) => existsSync(file));
+      if (name && neighbour) all.push({ ...(await readDefinitionFile(neighbour)), name });
+    }
+  }
+  return { definition, beside: all.slice(1) };
+}
+
+export async function findDefinition(nameOrFile: string, catalog: Catalog): Promise<Found> {
+  if (isPath(nameOrFile)) return readWithNeighbours(nameOrFile);
+  return { definition: (await catalog.get(TERMINAL.space, nameOrFile)).definition, beside: [] };
+}
+
+/** Checked before a build, so that no call is paid for whose result could not be written. */
+export async function requireWritable(path: string): Promise<void> {
+  const found = await stat(path).catch(() => undefined);
+  const isWritable = await access(found ? path : dirname(path), constants.W_OK).then(
+    () => true,
+    () => false,
+  );
+  if (!isWritable || found?.isDirectory())
+    throw new UserError(`${path} cannot be written. Name a file in a folder that exists.`);
+}
+
+export async function writeOut(path: string, text: string): Promise<void> {
+  await writeFile(path, text).catch((error: unknown) => {
+    throw new UserError(`${path} could not be written: ${messageOf(error)}`);
+  });
+}
+
+/** These verbs need the terminal's saved departments, and no model. */
+async function withCatalog<T>(use: (deps: { catalog: Catalog; library: Library }) => Promise<T>): Promise<T> {
+  const settings = loadSettings({ quiet: true });
+  const shelf = await loadShelf(settings.CONVEYER_DEPARTMENTS);
+  const store = await openStore(settings, loggingFor(settings).log);
+  try {
+    return await use({ catalog: new Catalog(store.documents, shelf), library: new Library(store, shelf.universal) });
+  } finally {
+    await store.close();
+  }
+}
+
+export async function check(path: string): Promise<void> {
+  const [definition] = await readDefinitionsFile(path);
+  print(definition);
+}
+
+export async function importFrom(path: string, { json }: JsonOption): Promise<void> {
+  const bytes = await (await uploadOf(path)).download(MAX_FILE_BYTES);
+  const imported = await withCatalog((deps) =>
+    importInto(deps, TERMINAL.space, TERMINAL_USER.id, { name: path, bytes }),
+  );
+  print(json ? imported : describeImport(imported));
+}
+
+export async function exportTo(
+  nameOrFile: string,
+  options: JsonOption & { format: ExportFormat; out?: string },
+): Promise<void> {
+  const { definition, beside } = isPath(nameOrFile)
+    ? await readWithNeighbours(nameOrFile)
+    : await withCatalog(async ({ catalog }) => {
+        const found = await findDefinition(nameOrFile, catalog);
+        return { ...found, beside: await catalog.partsOf(TERMINAL.space, found.definition) };
+      });
+  const { text, dropped } = exportWith(definition, beside, options.format);
+  if (options.out) await writeOut(options.out, text);
+  for (const loss of dropped) process.stderr.write(`Not carried over: ${loss}\n`);
+  if (options.json) print({ text, notes: dropped });
+  else if (!options.out) print(text);
+}

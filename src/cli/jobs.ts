@@ -1,0 +1,104 @@
+import { definitionSchema } from "../department/pipeline-schema.ts";
+import { scopeOf, valueAt } from "../pipeline/scope.ts";
+import { type Run, rootOf } from "../pipeline/state.ts";
+import { exportWith } from "../runtime/exchange.ts";
+import { type Report, reportOf } from "../runtime/local.ts";
+import type { Launch } from "../runtime/runs.ts";
+import type { Services } from "../runtime/services.ts";
+import { printable } from "../surfaces/terminal/draw.ts";
+import { saveFile, uploadOf } from "../surfaces/terminal/files.ts";
+import { TERMINAL, TERMINAL_USER } from "../surfaces/terminal/surface.ts";
+import { findDefinition, requireWritable, writeOut } from "./files.ts";
+import { EXIT, type JsonOption, print } from "./output.ts";
+import { openTerminal } from "./terminal.ts";
+
+type JobOptions = JsonOption & { file?: string[] };
+type Job = Pick<Launch, "definition" | "beside" | "task" | "input">;
+
+const EXITS: Record<Report["status"], number> = {
+  agreed: EXIT.done,
+  disputed: EXIT.unsettled,
+  limit: EXIT.unsettled,
+  stopped: EXIT.failure,
+  failed: EXIT.failure,
+};
+
+/** Runs one job to its end. Progress goes to standard error, so that standard output holds the result alone. */
+async function perform(
+  options: JobOptions,
+  prepare: (services: Services) => Promise<Job>,
+  extra?: (services: Services, run: Run) => Promise<object>,
+): Promise<number> {
+  const uploads = await Promise.all((options.file ?? []).map(uploadOf));
+  const terminal = await openTerminal(process.stderr);
+  const { runtime, console } = terminal;
+  const { services } = runtime;
+  try {
+    const job = await prepare(services);
+    const { id } = await runtime.runs.start({
+      ...job,
+      place: TERMINAL,
+      by: TERMINAL_USER,
+      attended: console.interactive,
+      uploads,
+    });
+    const { promise: leaving, leave } = departure();
+    const interrupt = (): Promise<void> => runtime.runs.stop(id, "Interrupted.").then(leave);
+    process.once("SIGINT", interrupt).once("SIGTERM", interrupt);
+    if (console.interactive) void terminal.listen().then(interrupt);
+    await Promise.race([runtime.ended(id), leaving.then(() => runtime.post.idle(id))]);
+    console.close();
+
+    const run = await runtime.runs.open(id);
+    if (!run) return EXIT.failure;
+    const report = await reportOf(services, run);
+    const files = await Promise.all(report.files.map((file) => saveFile(services.settings.CONVEYER_DATA, file)));
+    const more = await extra?.(services, run);
+    if (options.json) print({ ...report, files, ...more });
+    else if (!process.stdout.isTTY && report.result) print(report.result);
+    else if (!process.stderr.isTTY) print(printable(report.result));
+    return EXITS[report.status];
+  } finally {
+    await terminal.close();
+  }
+}
+
+function departure(): { promise: Promise<void>; leave(): void } {
+  let leave = (): void => {};
+  const promise = new Promise<void>((resolve) => {
+    leave = resolve;
+  });
+  return { promise, leave };
+}
+
+export function run(nameOrFile: string, task: string, options: JobOptions): Promise<number> {
+  return perform(options, async ({ catalog }) => ({ ...(await findDefinition(nameOrFile, catalog)), task }));
+}
+
+export function captain(task: string, options: JobOptions): Promise<number> {
+  return perform(options, async ({ catalog }) => ({ definition: catalog.stage("captain"), task }));
+}
+
+export async function design(
+  stage: "builder" | "planner",
+  task: string,
+  options: JobOptions & { quick?: boolean; start: boolean; out?: string },
+): Promise<number> {
+  const { quick = false, start, out } = options;
+  if (out) await requireWritable(out);
+  return perform(
+    options,
+    async ({ catalog }) => ({ definition: catalog.stage(stage), task, input: { quick, start } }),
+    async ({ catalog }, finished) => {
+      const scope = scopeOf(rootOf(finished));
+      const planned = valueAt(scope, "wiring.name");
+      const made =
+        typeof planned === "string"
+          ? (await catalog.find(TERMINAL.space, planned))?.definition
+          : definitionSchema.safeParse(scope.assembly).data;
+      if (!made) return {};
+      if (out) await writeOut(out, exportWith(made, await catalog.partsOf(TERMINAL.space, made), "yaml").text);
+      return { [made.kind]: made, ...(start ? {} : { value: undefined }) };
+    },
+  );
+}

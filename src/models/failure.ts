@@ -1,0 +1,76 @@
+import { DeadlineError } from "./abort.ts";
+import { Unreachable } from "./connection.ts";
+import { ModelError } from "./models.ts";
+import { Refusal } from "./refusal.ts";
+
+const QUOTED = 300;
+/** Addresses, and the masked keys and account ids that vendors put in their messages. */
+const PRIVATE = /\bhttps?:\/\/\S+|\b\d{1,3}(\.\d{1,3}){3}(:\d+)?|\b(sk|gsk|org)[-_][\w*-]{4,}/g;
+
+export interface Failed {
+  /** The model's name. */
+  name: string;
+  secrets: (string | undefined)[];
+  /** The key was a space's own, so its managers can fix it. */
+  isSpaceKey: boolean;
+}
+
+function quote({ status, message }: Refusal, secrets: Failed["secrets"]): string {
+  const clean = secrets.reduce<string>((text, secret) => (secret ? text.replaceAll(secret, "…") : text), message);
+  const words = clean.replace(PRIVATE, "…").replace(/\s+/g, " ").trim().slice(0, QUOTED).replace(/\.$/, "");
+  return [status !== 200 && `HTTP ${status}`, words].filter(Boolean).join(": ");
+}
+
+function fromRefusal(refusal: Refusal, { name, secrets, isSpaceKey }: Failed): ModelError {
+  const said = quote(refusal, secrets);
+  switch (refusal.kind) {
+    case "billing":
+      return new ModelError(
+        "billing",
+        `The account behind ${name} is out of credit or over its spending limit. Check its billing.`,
+      );
+    case "key": {
+      const fix = isSpaceKey
+        ? "A manager can enter another in /settings"
+        : "Check OPENAI_API_KEY, or api_key in OAI_CONFIG_LIST";
+      const why = refusal.status === 403 ? said : `HTTP ${refusal.status}`;
+      return new ModelError("key", `The server of ${name} did not accept the API key (${why}). ${fix}.`);
+    }
+    case "overflow":
+      return overflow(name, refusal.window);
+    case "filtered":
+      return new ModelError("refused", `The content filter of ${name} blocked this (${said}). Reword the task.`);
+    case "passing":
+      return new ModelError("unavailable", `${name} is not available (${said}). Try again later.`);
+    case "request": {
+      const isLost = refusal.status === 404 || refusal.status === 405 || refusal.status < 400;
+      const fix = isLost
+        ? "Check the model's name and the server's address"
+        : "Check the model's settings, or use another";
+      return new ModelError("refused", `${name} refused the request (${said}). ${fix}.`);
+    }
+  }
+}
+
+export function overflow(name: string, window: number | undefined): ModelError {
+  const size = window ? ` of ${window} tokens` : "";
+  return new ModelError(
+    "overflow",
+    `The request does not fit ${name}'s window${size}. Shorten it, or use a larger model.`,
+    window,
+  );
+}
+
+/** What people are told of a call that failed for good. An abort's reason passes through. */
+export function explained(error: unknown, failed: Failed): unknown {
+  if (error instanceof Refusal) return fromRefusal(error, failed);
+  if (error instanceof DeadlineError) {
+    return new ModelError(
+      "unavailable",
+      `${failed.name} gave ${error.message}. Try again, or raise its timeout in OAI_CONFIG_LIST.`,
+    );
+  }
+  if (!(error instanceof Unreachable)) return error;
+  const fix = "Check that it is running, and its address in OPENAI_BASE_URL or OAI_CONFIG_LIST";
+  return new ModelError("unavailable", `The server of ${failed.name} could not be reached (${error.message}). ${fix}.`);
+}

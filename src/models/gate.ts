@@ -1,0 +1,53 @@
+import { onAbort } from "./abort.ts";
+import type { CallOptions } from "./models.ts";
+
+/** Lets a number of calls through at once. Runs take turns, so one with many calls cannot starve the rest. */
+export class Gate {
+  #free: number;
+  /** By run. A map keeps its order, and the run at its front is next. */
+  readonly #waiting = new Map<string, Set<() => void>>();
+
+  constructor(width: number) {
+    this.#free = width;
+  }
+
+  async pass<Result>({ run, signal }: CallOptions, work: () => Promise<Result>): Promise<Result> {
+    signal.throwIfAborted();
+    if (this.#free > 0) this.#free--;
+    else await this.#wait(run, signal);
+    try {
+      return await work();
+    } finally {
+      this.#handOn();
+    }
+  }
+
+  #wait(run: string, signal: AbortSignal): Promise<void> {
+    return new Promise((resolve, reject) => {
+      const line = this.#waiting.get(run) ?? new Set();
+      const admit = (): void => {
+        forget();
+        resolve();
+      };
+      const forget = onAbort(signal, () => {
+        line.delete(admit);
+        if (line.size === 0) this.#waiting.delete(run);
+        reject(signal.reason);
+      });
+      this.#waiting.set(run, line.add(admit));
+    });
+  }
+
+  #handOn(): void {
+    const [run, line] = this.#waiting.entries().next().value ?? [];
+    const admit = line?.values().next().value;
+    if (run === undefined || !line || !admit) {
+      this.#free++;
+      return;
+    }
+    line.delete(admit);
+    this.#waiting.delete(run);
+    if (line.size > 0) this.#waiting.set(run, line);
+    admit();
+  }
+}

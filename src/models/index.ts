@@ -1,0 +1,97 @@
+import type { ModelReply, ModelRequest } from "../chat/request.ts";
+import { UserError } from "../errors.ts";
+import type { Logger } from "../logger.ts";
+import type { Settings } from "../settings.ts";
+import { readEntries } from "./configuration.ts";
+import { Connection } from "./connection.ts";
+import { Endpoint, secretsOf } from "./endpoint.ts";
+import type { Entry, RemoteEntry } from "./entry.ts";
+import { draw, embed, transcribe } from "./media.ts";
+import { type Ability, type CallOptions, ModelError, type Models } from "./models.ts";
+import { RemoteModel } from "./remote.ts";
+import { Server } from "./server.ts";
+import { type ChatModel, Switchboard } from "./switchboard.ts";
+
+const MEDIA_TAGS = ["embedding", "image", "transcription"];
+const CHAT_TAGS = ["chat", "vision", "builder"];
+
+function isChat({ tags }: Entry): boolean {
+  return tags.some((tag) => CHAT_TAGS.includes(tag)) || !tags.some((tag) => MEDIA_TAGS.includes(tag));
+}
+
+function originOf({ address }: RemoteEntry): string {
+  return new URL(address.base).origin;
+}
+
+async function complete(board: Switchboard, request: ModelRequest, options: CallOptions): Promise<ModelReply> {
+  const hasImages = request.messages.some((message) => message.role === "user" && message.images?.length);
+  const models = board.route(request.model ?? (hasImages ? "vision" : undefined), options.choice);
+  try {
+    return await board.firstAnswer(models, options, (model, attempt) => model.complete(request, attempt));
+  } catch (error) {
+    if (!(hasImages && error instanceof ModelError && error.kind === "refused")) throw error;
+    const fix = 'If it cannot read pictures, add a model that can to OAI_CONFIG_LIST, with the tag "vision".';
+    throw new ModelError("refused", `${error.message} ${fix}`);
+  }
+}
+
+function offering(board: Switchboard, ability: Ability): Endpoint[] {
+  const endpoints = board.offering(ability);
+  if (endpoints.length > 0) return endpoints;
+  throw new ModelError("refused", `No model is set for this. Add one to OAI_CONFIG_LIST, with the tag "${ability}".`);
+}
+
+/** Reads the configuration and nothing else. No server is contacted or started before the first call. */
+export async function loadModels(settings: Settings, log: Logger): Promise<Models> {
+  const entries = await readEntries(settings, log);
+  const remotes = entries.filter((entry) => entry.kind === "remote");
+  const connection = new Connection();
+  const servers = new Map<string, Server>();
+  const endpoints: Endpoint[] = [];
+  const chat: ChatModel[] = [];
+  for (const entry of entries) {
+    if (entry.kind === "embedded") continue;
+    const origin = originOf(entry);
+    const server =
+      servers.get(origin) ??
+      new Server(
+        remotes.filter((each) => originOf(each) === origin),
+        connection,
+        log,
+      );
+    const endpoint = new Endpoint(entry, server, log);
+    servers.set(origin, server);
+    endpoints.push(endpoint);
+    if (isChat(entry)) chat.push(new RemoteModel(endpoint));
+  }
+  const [first, ...rest] = chat;
+  if (!first) {
+    throw new UserError(
+      `OAI_CONFIG_LIST has no chat model. Add an entry without the tags ${MEDIA_TAGS.join(", ")}.`,
+      "setup",
+    );
+  }
+  const board = new Switchboard([first, ...rest], endpoints, log);
+  return {
+    list: () => chat.map(({ entry: { name, tags }, window }) => ({ name, tags, window })),
+    window: (model, choice) => board.route(model, choice)[0].window,
+    has: (ability) => board.offering(ability).length > 0,
+    complete: (request, options) => complete(board, request, options),
+    // Vectors from two models cannot be compared, so only the same model elsewhere is a fallback.
+    embed: async (texts, options) => {
+      const same = offering(board, "embedding").filter(({ entry }, _, all) => entry.name === all[0]?.entry.name);
+      return board.firstAnswer(same, options, (endpoint, attempt) => embed(endpoint, texts, attempt));
+    },
+    transcribe: async (name, audio, options) =>
+      board.firstAnswer(offering(board, "transcription"), options, (endpoint, attempt) =>
+        transcribe(endpoint, new File([audio], name), attempt),
+      ),
+    draw: async (prompt, options) =>
+      board.firstAnswer(offering(board, "image"), options, (endpoint, attempt) => draw(endpoint, prompt, attempt)),
+    secrets: () => [...new Set([settings.OPENAI_API_KEY ?? [], ...remotes.map(secretsOf)].flat())],
+    close: async () => {
+      await Promise.all([...servers.values()].map((each) => each.close()));
+      await connection.close();
+    },
+  };
+}

@@ -1,0 +1,120 @@
+import { z } from "zod";
+import { UserError } from "../errors.ts";
+import type { Secrets } from "../logger.ts";
+import { LOG_FORMAT, parseEvent, type RunEvent, type RunEventOf, type StoredEvent } from "../pipeline/events.ts";
+import { applyToRun, startRun } from "../pipeline/fold.ts";
+import { type Next, nextInRun } from "../pipeline/next.ts";
+import { isClosed, isDone, type Run, rootOf } from "../pipeline/state.ts";
+import type { RunLog, RunPhase } from "../store/store.ts";
+
+interface Deps {
+  store: { log: RunLog };
+  secrets: Secrets;
+}
+
+export function phaseOf(run: Run, next: Next = nextInRun(run)): RunPhase {
+  if (isClosed(run) || isDone(rootOf(run))) return "ended";
+  if (run.queued) return "queued";
+  return !run.paused && next.events.length + next.effects.length > 0 ? "working" : "waiting";
+}
+
+function begin(id: string, first: unknown): Run {
+  const { format } = z.object({ format: z.number() }).parse(first);
+  if (format > LOG_FORMAT) {
+    throw new UserError(`Run ${id} was stored by a newer Conveyer (format ${format}). Upgrade to open it.`, "setup");
+  }
+  const start = parseEvent(first);
+  if (start.type !== "started") throw new Error(`The log of run ${id} does not begin at its start.`);
+  return startRun(id, start);
+}
+
+/** A run's log, and the state that it folds to. */
+export class Journal {
+  #run: Run;
+  #next: Next | undefined;
+  readonly #deps: Deps;
+
+  private constructor(deps: Deps, run: Run) {
+    this.#deps = deps;
+    this.#run = run;
+  }
+
+  /** `each` sees every event but the first, with the state just after it. */
+  static async open(
+    deps: Deps,
+    id: string,
+    each?: (run: Run, event: StoredEvent) => void,
+  ): Promise<Journal | undefined> {
+    const [first, ...rest] = await deps.store.log.read(id, 0);
+    if (first === undefined) return undefined;
+    const journal = new Journal(deps, begin(id, first));
+    journal.#fold(rest, each);
+    return journal;
+  }
+
+  static async create(
+    deps: Deps,
+    id: string,
+    start: RunEventOf<"started">,
+    opened: RunEventOf<"opened">,
+  ): Promise<Journal> {
+    const [first, ...rest] = seal(deps.secrets, [start, opened]);
+    const journal = new Journal(deps, begin(id, first));
+    journal.#fold(rest);
+    if (!(await journal.#store(0, [first, ...rest]))) throw new Error(`A run called ${id} already exists.`);
+    return journal;
+  }
+
+  get run(): Run {
+    return this.#run;
+  }
+
+  get next(): Next {
+    this.#next ??= nextInRun(this.#run);
+    return this.#next;
+  }
+
+  get phase(): RunPhase {
+    return phaseOf(this.#run, this.next);
+  }
+
+  /** Folds in what others have written. */
+  async catchUp(each?: (run: Run, event: StoredEvent) => void): Promise<void> {
+    this.#fold(await this.#deps.store.log.read(this.#run.id, this.#run.length), each);
+  }
+
+  /** False means that someone else wrote first. The state is then theirs, and the caller decides again. */
+  async append(events: readonly RunEvent[]): Promise<boolean> {
+    const after = this.#run.length;
+    const sealed = seal(this.#deps.secrets, events);
+    // Folded first: the summary needs the new state, and an event that cannot be folded must never be stored.
+    this.#fold(sealed);
+    if (await this.#store(after, sealed)) return true;
+    const theirs = await Journal.open(this.#deps, this.#run.id);
+    if (!theirs) throw new UserError("This run has been erased.");
+    this.#run = theirs.run;
+    this.#next = undefined;
+    return false;
+  }
+
+  #fold(stored: readonly unknown[], each?: (run: Run, event: StoredEvent) => void): void {
+    for (const event of stored.map(parseEvent)) {
+      applyToRun(this.#run, event);
+      this.#next = undefined;
+      each?.(this.#run, event);
+    }
+  }
+
+  #store(after: number, events: readonly unknown[]): Promise<boolean> {
+    const { id, start } = this.#run;
+    const { space, channel } = start.place;
+    const summary = { id, space, channel, title: start.title, phase: this.phase, time: Date.now() };
+    return this.#deps.store.log.append(summary, after, events);
+  }
+}
+
+/** Posts and prompts all come from the log, so a secret that is kept out of it reaches neither. */
+function seal(secrets: Secrets, events: readonly RunEvent[]): unknown[] {
+  const time = Date.now();
+  return events.map((event) => JSON.parse(secrets.scrub(JSON.stringify({ ...event, time }))));
+}

@@ -1,0 +1,87 @@
+import { type Run, rootOf } from "../pipeline/state.ts";
+import { localQueue } from "../store/index.ts";
+import { Bell } from "./bell.ts";
+import type { Command } from "./command.ts";
+import { Runtime } from "./runtime.ts";
+import type { Services } from "./services.ts";
+import type { Surface } from "./surface.ts";
+
+const LOCAL_RUNS = 50;
+
+/** A runtime for the terminal or a program. It works only on the runs that it starts, even beside a bot on one Redis. */
+export class LocalRuntime extends Runtime {
+  readonly services: Services;
+
+  private constructor(services: Services, commands: readonly Command[], attended: boolean) {
+    super(services, localQueue(services.log), commands, attended);
+    this.services = services;
+  }
+
+  static async open(
+    services: Services,
+    surface: Surface,
+    options: { commands?: readonly Command[]; attended?: boolean; resume?: boolean } = {},
+  ): Promise<LocalRuntime> {
+    const { commands = [], attended = false, resume = false } = options;
+    const runtime = new LocalRuntime(services, commands, attended);
+    runtime.work(LOCAL_RUNS);
+    await runtime.serve({ name: "terminal", surface }, { resume });
+    return runtime;
+  }
+
+  /** Waits until the run has ended and all of it has been shown. */
+  async ended(id: string): Promise<Run> {
+    const { changes, store } = this.services;
+    const bell = new Bell();
+    const stopListening = changes.on(id, bell.ring);
+    try {
+      while (((await store.log.summary(id))?.phase ?? "ended") !== "ended") await bell.wait();
+    } finally {
+      stopListening();
+    }
+    await this.post.idle(id);
+    const run = await this.runs.open(id);
+    if (!run) throw new Error(`Run ${id} was erased.`);
+    return run;
+  }
+
+  async close(): Promise<void> {
+    await this.drain();
+    await this.services.close();
+  }
+}
+
+/** How a run ended, as `--json` prints it and the API returns it. */
+export interface Report {
+  status: "agreed" | "disputed" | "limit" | "stopped" | "failed";
+  /** The result as text. One that follows a template is JSON, and is in `value` as data. */
+  result: string;
+  value?: unknown;
+  /** Why it ended early. */
+  reason?: string;
+  dissent: { agent: string; reason: string }[];
+  files: { name: string; bytes: Uint8Array }[];
+  /** `cost` is null unless every model has a price. */
+  usage: { calls: number; inputTokens: number; outputTokens: number; cost: number | null; seconds: number };
+}
+
+export async function reportOf({ store }: Services, run: Run): Promise<Report> {
+  const { end, spent } = rootOf(run);
+  const { status = "stopped", text = "", value, reason, dissent = [], files = [] } = end?.outcome ?? {};
+  const read = files.map(async ({ name, hash }) => ({
+    name,
+    bytes: (await store.files.get(run.id, hash)) ?? new Uint8Array(),
+  }));
+  return {
+    status: end?.verdict?.verdict === "rejected" ? "stopped" : status,
+    ...{ result: text, value: value === text ? undefined : value, reason, dissent },
+    files: await Promise.all(read),
+    usage: {
+      calls: spent.calls,
+      inputTokens: spent.input,
+      outputTokens: spent.output,
+      cost: spent.cost,
+      seconds: spent.ms / 1000,
+    },
+  };
+}

@@ -1,0 +1,157 @@
+import { randomBytes } from "node:crypto";
+import type { PersonRef } from "../chat/events.ts";
+import type { Definition } from "../department/pipeline-schema.ts";
+import { UserError } from "../errors.ts";
+import { LOG_FORMAT, type RunEvent } from "../pipeline/events.ts";
+import { isClosed, type Run } from "../pipeline/state.ts";
+import type { RunQueue } from "../store/store.ts";
+import { takeUploads } from "./attachments.ts";
+import { Journal } from "./journal.ts";
+import { Lanes } from "./lanes.ts";
+import { choiceOf } from "./meter.ts";
+import type { Services } from "./services.ts";
+import type { Place, Upload } from "./surface.ts";
+
+export const LONGEST_TASK = 100_000;
+const LONGEST_QUEUE = 100;
+const PAGE = 100;
+
+export interface Launch {
+  /** With a `thread`, the run is held there. */
+  place: Place;
+  /** The person's message that asked for it. Outside a thread, the run's thread is opened under it. */
+  message?: string;
+  by: PersonRef;
+  attended: boolean;
+  definition: Definition;
+  /** Definitions that its steps may name, besides the space's. */
+  beside?: Definition[];
+  task: string;
+  /** `start: false` asks for a design that is only saved, and so needs no review. */
+  input?: Record<string, unknown>;
+  uploads?: Upload[];
+}
+
+export const personRef = ({ id, name }: PersonRef): PersonRef => ({ id, name });
+
+function titleOf(task: string): string {
+  const line = [...task.trim().replace(/\s+/g, " ").slice(0, 200)];
+  return line.length > 80 ? `${line.slice(0, 79).join("").trimEnd()}…` : line.join("");
+}
+
+/** Starts runs, and writes what people do into their logs. */
+export class Runs {
+  readonly #services: Services;
+  readonly #queue: RunQueue;
+  readonly #admission = new Lanes();
+
+  constructor(services: Services, queue: RunQueue) {
+    this.#services = services;
+    this.#queue = queue;
+  }
+
+  async start(launch: Launch): Promise<Run> {
+    const { catalog, spaces, ledger, models, shelf, store, settings } = this.#services;
+    const { place, message, attended, definition, task, input = {} } = launch;
+    const by = personRef(launch.by);
+    const { space } = place;
+    if (!task.trim()) throw new UserError("The task is empty. Say what should be done.");
+    if (task.length > LONGEST_TASK)
+      throw new UserError(`A task holds at most ${LONGEST_TASK} characters. Attach the rest as a file.`);
+    const definitions = await catalog.partsOf(space, definition, launch.beside);
+    const policy = await spaces.policy(space);
+    await ledger.check(space, by.id, policy);
+    const choice = choiceOf(this.#services, space, policy);
+    const names = models.list().flatMap(({ name, tags }) => [name, ...tags]);
+    const windows = Object.fromEntries(["", ...names].map((name) => [name, models.window(name || undefined, choice)]));
+
+    const id = randomBytes(9).toString("hex");
+    const { files, usage } = await takeUploads(this.#services, { space, person: by.id, run: id }, launch.uploads ?? []);
+    await spaces.names.set(space, by.id, by.name);
+    const review =
+      attended && input.start !== false && (definition.kind === "pipeline" || definition.human !== "NEVER");
+    const journal = await this.#admission.run(space, async () => {
+      const ahead = (await store.log.list({ space, phase: "queued", limit: LONGEST_QUEUE })).length;
+      if (ahead >= LONGEST_QUEUE)
+        throw new UserError(`${ahead} runs are already queued here. Try again when some have ended.`);
+      const queued = ahead > 0 || (await this.#atWork(space)) >= settings.CONVEYER_SPACE_RUNS ? ahead + 1 : undefined;
+      const started = {
+        by,
+        title: titleOf(task),
+        place,
+        message,
+        attended,
+        queued,
+        definitions,
+        windows,
+        phrases: shelf.phrases,
+      };
+      return Journal.create(
+        this.#services,
+        id,
+        { type: "started", at: "", format: LOG_FORMAT, ...started },
+        { type: "opened", at: "", work: definition, task, input, files, review, usage },
+      );
+    });
+    this.#services.log.info({ run: id, space, department: definition.name }, "Run started");
+    await (journal.run.queued ? this.admit(space) : this.#queue.wake(id));
+    return journal.run;
+  }
+
+  async open(id: string): Promise<Run | undefined> {
+    return (await Journal.open(this.#services, id))?.run;
+  }
+
+  /** `decide` sees the newest state, and is asked again if someone else writes first. It may throw to refuse. */
+  async act(id: string, decide: (run: Run) => RunEvent[]): Promise<Run> {
+    const journal = await Journal.open(this.#services, id);
+    if (!journal) throw new UserError("This run is no longer stored. Start a new one.");
+    for (;;) {
+      const events = decide(journal.run);
+      if (events.length === 0) return journal.run;
+      if (await journal.append(events)) break;
+    }
+    if (journal.phase === "working") await this.#queue.wake(id);
+    return journal.run;
+  }
+
+  /** A run that has delivered its result is left as it is. */
+  async stop(id: string, reason: string): Promise<void> {
+    await this.act(id, (run) => (isClosed(run) || run.units.get("")?.end ? [] : [{ type: "stopped", at: "", reason }]));
+  }
+
+  wake(id: string): Promise<void> {
+    return this.#queue.wake(id);
+  }
+
+  /** Lets queued runs begin, oldest first, while the space has room. */
+  admit(space: string): Promise<void> {
+    return this.#admission.run(space, async () => {
+      const queued = await this.#services.store.log.list({ space, phase: "queued", limit: LONGEST_QUEUE });
+      if (queued.length === 0) return;
+      const room = Math.max(0, this.#services.settings.CONVEYER_SPACE_RUNS - (await this.#atWork(space)));
+      for (const { id } of queued.reverse().slice(0, room)) {
+        await this.act(id, (run) => (run.queued ? [{ type: "admitted", at: "" }] : []));
+      }
+    });
+  }
+
+  /** Stops and removes the runs of a space, or those that nothing has happened in since `before`. */
+  async remove(query: { space: string } | { before: number }): Promise<number> {
+    const { store, spaces } = this.#services;
+    for (let removed = 0; ; ) {
+      const page = await store.log.list({ ...query, limit: PAGE });
+      if (page.length === 0) return removed;
+      for (const { id, space, phase } of page) {
+        if (phase === "working") await this.stop(id, "Its data was erased.");
+        await spaces.removeRun(space, id);
+      }
+      removed += page.length;
+    }
+  }
+
+  async #atWork(space: string): Promise<number> {
+    const { store, settings } = this.#services;
+    return (await store.log.list({ space, phase: "working", limit: settings.CONVEYER_SPACE_RUNS })).length;
+  }
+}

@@ -1,0 +1,113 @@
+import { setMaxListeners } from "node:events";
+import type { RunQueue } from "../store/store.ts";
+import type { Command, Office } from "./command.ts";
+import { drive } from "./driver.ts";
+import type { Finding } from "./platform.ts";
+import { PostOffice, platformOf } from "./post-office.ts";
+import { Reception } from "./reception.ts";
+import { Runs } from "./runs.ts";
+import type { Services } from "./services.ts";
+import type { Surface } from "./surface.ts";
+
+const DAY_MS = 24 * 3_600_000;
+const EXPIRY_CHECK_MS = 3_600_000;
+
+function controller(): AbortController {
+  const made = new AbortController();
+  // Every run in hand listens.
+  setMaxListeners(0, made.signal);
+  return made;
+}
+
+/** One process's share of the work: it takes runs from the queue, and posts and listens on the surfaces it is given. */
+export class Runtime {
+  readonly runs: Runs;
+  readonly desk: Reception;
+  readonly post: PostOffice;
+  readonly #services: Services;
+  readonly #queue: RunQueue;
+  readonly #draining = controller();
+  readonly #closing = controller();
+  readonly #checkUps = new Map<string, () => Promise<Finding[]>>();
+  #expiry: NodeJS.Timeout | undefined;
+
+  constructor(services: Services, queue: RunQueue, commands: readonly Command[], attended = true) {
+    this.#services = services;
+    this.#queue = queue;
+    this.runs = new Runs(services, queue);
+    this.post = new PostOffice(services, this.runs, this.#closing.signal);
+    const office: Office = {
+      services,
+      runs: this.runs,
+      attended,
+      surfaceOf: (space) => this.post.surfaceOf(space),
+      diagnose: async (space) => (await this.#checkUps.get(platformOf(space))?.()) ?? [],
+    };
+    this.desk = new Reception(office, commands, this.#closing.signal);
+  }
+
+  work(concurrency: number): void {
+    const { tally, log } = this.#services;
+    this.#queue.work(concurrency, async (run) => {
+      tally.runsInHand++;
+      try {
+        await drive(this.#services, run, this.#draining.signal);
+      } catch (error) {
+        log.error({ run, err: error }, "A run has halted, and will be tried again");
+        await this.post.warn(run);
+        throw error;
+      } finally {
+        tally.runsInHand--;
+      }
+      // Another worker takes over what this one leaves unfinished.
+      if (this.#draining.signal.aborted && this.#services.settings.REDIS_URL) await this.#queue.wake(run);
+    });
+  }
+
+  /**
+   * Shows a platform's runs on its surface, once its `connection` stands.
+   * With `resume`, what an earlier process left unfinished goes on.
+   */
+  async serve(
+    platform: { name: string; surface: Surface; diagnose?(): Promise<Finding[]> },
+    options: { resume?: boolean; connection?: Promise<void> },
+  ): Promise<void> {
+    const { resume = true, connection } = options;
+    const { name, surface, diagnose } = platform;
+    if (diagnose) this.#checkUps.set(name, diagnose.bind(platform));
+    this.post.expect(name, surface);
+    await connection;
+    const unsettled = resume ? await this.#services.store.log.unsettled() : [];
+    const unfinished = unsettled.filter(({ space }) => platformOf(space) === name);
+    this.post.begin(name, unfinished);
+    // Missed messages come first, or a result could be delivered with one of them unread.
+    const goOn = unfinished.map(async (run) => {
+      await this.desk.listener.catchUp(run);
+      await this.runs.wake(run.id);
+    });
+    const queued = resume ? await this.#services.store.log.list({ phase: "queued", limit: 1000 }) : [];
+    const spaces = new Set(queued.map(({ space }) => space).filter((space) => platformOf(space) === name));
+    await Promise.all([...goOn, ...[...spaces].map((space) => this.runs.admit(space))]);
+  }
+
+  /** Removes runs that nothing has happened in for `days`, now and every hour. */
+  expireAfter(days: number): void {
+    const { log } = this.#services;
+    const sweep = (): Promise<void> =>
+      this.runs.remove({ before: Date.now() - days * DAY_MS }).then(
+        (removed) => void (removed > 0 && log.info({ removed }, "Old runs expired")),
+        (error: unknown) => log.error({ err: error }, "Old runs could not be removed"),
+      );
+    this.#expiry = setInterval(sweep, EXPIRY_CHECK_MS).unref();
+    void sweep();
+  }
+
+  /** Lets calls that are out come back, stores and posts what they bring, and starts nothing new. */
+  async drain(): Promise<void> {
+    clearInterval(this.#expiry);
+    this.#draining.abort();
+    await this.#queue.close();
+    this.#closing.abort();
+    await this.post.idle();
+  }
+}

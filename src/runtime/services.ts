@@ -1,0 +1,75 @@
+import { createRetriever, type Retriever } from "../knowledge/index.ts";
+import { Library } from "../library/library.ts";
+import { createLogger, type Logger, Secrets } from "../logger.ts";
+import { loadModels } from "../models/index.ts";
+import type { Models } from "../models/models.ts";
+import { createSandbox, type Sandbox } from "../sandbox/index.ts";
+import type { Settings } from "../settings.ts";
+import { openStore } from "../store/index.ts";
+import type { Store } from "../store/store.ts";
+import { openVault } from "../store/vault.ts";
+import { createToolbox, type Toolbox } from "../tools/index.ts";
+import { Catalog } from "./catalog.ts";
+import { Changes } from "./changes.ts";
+import { Ledger } from "./ledger.ts";
+import { loadShelf, type Shelf } from "./shelf.ts";
+import { Spaces } from "./spaces.ts";
+
+/** Everything that a process needs to work on runs. */
+export interface Services {
+  settings: Settings;
+  log: Logger;
+  secrets: Secrets;
+  store: Store;
+  changes: Changes;
+  vault: ReturnType<typeof openVault>;
+  spaces: Spaces;
+  ledger: Ledger;
+  shelf: Shelf;
+  catalog: Catalog;
+  library: Library;
+  models: Models;
+  sandbox: Sandbox;
+  toolbox: Toolbox;
+  retriever: Retriever;
+  /** Since this process began, for its metrics. */
+  tally: { calls: number; tokens: number; posts: number; runsInHand: number };
+  close(): Promise<void>;
+}
+
+export function loggingFor(settings: Settings): Pick<Services, "log" | "secrets"> {
+  const secrets = new Secrets();
+  const { DISCORD_TOKEN, SLACK_BOT_TOKEN, SLACK_APP_TOKEN, OPENAI_API_KEY, SERPAPI_API_KEY, CONVEYER_SECRET } =
+    settings;
+  secrets.add(DISCORD_TOKEN, SLACK_BOT_TOKEN, SLACK_APP_TOKEN, OPENAI_API_KEY, SERPAPI_API_KEY, CONVEYER_SECRET);
+  return { secrets, log: createLogger(settings.CONVEYER_LOG, secrets) };
+}
+
+/** `given` lets a caller bring a part of its own, such as a store that it has already opened. */
+export async function openServices(
+  settings: Settings,
+  given: Partial<Pick<Services, "store" | "models">> = {},
+): Promise<Services> {
+  const { log, secrets } = loggingFor(settings);
+  const models = given.models ?? (await loadModels(settings, log));
+  const toolbox = createToolbox(settings, (ability) => models.has(ability), log);
+  secrets.add(...models.secrets(), ...toolbox.secrets());
+  const shelf = await loadShelf(settings.CONVEYER_DEPARTMENTS);
+  const store = given.store ?? (await openStore(settings, log));
+  return {
+    ...{ settings, log, secrets, store, shelf, models, toolbox },
+    changes: new Changes(store.log),
+    vault: openVault(settings),
+    spaces: new Spaces(store),
+    ledger: new Ledger(store.counters, settings),
+    catalog: new Catalog(store.documents, shelf),
+    library: new Library(store, shelf.universal),
+    sandbox: createSandbox(settings, log),
+    retriever: createRetriever(toolbox.web),
+    tally: { calls: 0, tokens: 0, posts: 0, runsInHand: 0 },
+    async close(): Promise<void> {
+      await Promise.all([models.close(), toolbox.close()]);
+      await store.close();
+    },
+  };
+}

@@ -1,0 +1,124 @@
+import type { Order } from "../chat/events.ts";
+import { mentionsIn } from "../chat/mentions.ts";
+import { orderLine, parseOrderLine, REGULATOR_COMMANDS } from "../chat/orders.ts";
+import { type Chat, speakersOf } from "../chat/state.ts";
+import { findNamed, mention } from "../department/names.ts";
+import type { Agent, AgentCommand } from "../department/schema.ts";
+import { suggestion, UserError, unknownName } from "../errors.ts";
+import { chatOf, isClosed, type Unit } from "../pipeline/state.ts";
+import { code } from "../words.ts";
+import type { Context } from "./command.ts";
+import { personRef } from "./runs.ts";
+
+export const EDIT_FORM = "!edit_memory <old text><new text> @Agent";
+
+/** The department that a command acts on. */
+export async function chatMeant(context: Context, options?: { ended: boolean }): Promise<{ unit: Unit; chat: Chat }> {
+  const { unit } = await context.target(options);
+  const chat = unit && chatOf(unit);
+  if (!unit || !chat)
+    throw new UserError(
+      "No department is at work here yet. Try again in a moment, or in the thread of one of the steps.",
+    );
+  return { unit, chat };
+}
+
+export function agentMeant(agents: readonly Agent[], name: string, form: string): Agent {
+  const agent = findNamed(agents, name);
+  if (agent) return agent;
+  const hint = suggestion(
+    name.replace(/^@/, ""),
+    agents.map((each) => each.name),
+  );
+  throw new UserError(`There is no agent called "${name}" here. ${hint}\nThe form is ${code(form)}.`);
+}
+
+/** The Regulator's commands, the run's own, and any that were added to the space since the run began. */
+export async function commandsFor(context: Context, chat: Chat): Promise<AgentCommand[]> {
+  const listings = await context.services.catalog.list(context.space, "department");
+  const saved = listings.sort(
+    (a, b) => Number(b.name === chat.department.name) - Number(a.name === chat.department.name),
+  );
+  const departments = [
+    chat.department,
+    ...saved.flatMap(({ definition }) => (definition.kind === "department" ? [definition] : [])),
+  ];
+  const all = [
+    ...departments.flatMap(({ agents }) => agents.flatMap(({ commands }) => commands)),
+    ...REGULATOR_COMMANDS,
+  ];
+  return all.filter((command) => findNamed(all, command.name) === command);
+}
+
+/** Writes a person's order into the run. The thread shows it, and the agent answers. */
+export async function giveOrder(context: Context, unit: Unit, order: Order): Promise<string> {
+  const { run } = await context.target();
+  await context.runs.act(run.id, (latest) => {
+    if (isClosed(latest)) throw new UserError("This run has ended. Start a new one with /department run.");
+    if (latest.units.get(unit.path)?.born !== unit.born)
+      throw new UserError("That department has just been started anew. Try again.");
+    return [{ type: "ordered", at: unit.path, by: personRef(context.person), orders: [order] }];
+  });
+  return `Sent: ${code(orderLine(order), 600)}`;
+}
+
+/** `agent` defaults to whoever spoke last. `detail` says what exactly is wrong. */
+export async function sendCommand(context: Context, name: string, agent?: string, detail?: string): Promise<string> {
+  const { unit, chat } = await chatMeant(context);
+  const own = [...chat.department.agents.flatMap(({ commands }) => commands), ...REGULATOR_COMMANDS];
+  const known = findNamed(own, name) ? own : await commandsFor(context, chat);
+  const command = findNamed(known, name);
+  if (!command)
+    throw unknownName(
+      "command",
+      name,
+      known.map((each) => each.name),
+    );
+  const speakers = speakersOf(chat.department);
+  const target = agentMeant(
+    speakers,
+    agent ?? chat.lastSpeaker ?? speakers[0]?.name ?? "",
+    `&${command.name} ${mention(speakers[0]?.name ?? "Agent")}`,
+  );
+  const tell = detail ? `${command.tell} (${detail})` : command.tell;
+  return giveOrder(context, unit, { kind: "command", agent: target.name, name: command.name, tell });
+}
+
+export async function editMemoryOf(context: Context, agent: string, old: string, fresh: string): Promise<string> {
+  const { unit, chat } = await chatMeant(context);
+  const remembering = chat.department.agents.filter(
+    (each) => each.class === "cli" || speakersOf(chat.department).includes(each),
+  );
+  const { name } = agentMeant(remembering, agent, EDIT_FORM);
+  if (!old && !fresh) throw new UserError(`Both texts are empty. The form is ${code(EDIT_FORM)}.`);
+  return giveOrder(context, unit, { kind: "memory", agent: name, old, new: fresh });
+}
+
+/** Whether a message is written as `&command` or `!edit_memory`, well or badly. */
+export function isOrder(text: string): boolean {
+  return /^\s*(?:&\p{L}|!edit\\?_memory\b)/iu.test(text);
+}
+
+/** A typed `&command @Agent` or `!edit_memory <old><new> @Agent`. */
+export async function obeyLine(context: Context, text: string): Promise<string> {
+  const line = parseOrderLine(text.trim());
+  if (!line) throw new UserError(`A bracket is missing. The form is ${code(EDIT_FORM)}.`);
+  const { chat } = await chatMeant(context);
+  const rest = line.rest.trim();
+  const [known] = mentionsIn(
+    rest.startsWith("@") ? rest : `@${rest}`,
+    chat.department.agents.map(({ name }) => name),
+  );
+  const agent = known ?? /^@\S+/.exec(rest)?.[0];
+  if (line.kind === "memory") {
+    if (!agent) throw new UserError(`Say whose memory it is. The form is ${code(EDIT_FORM)}.`);
+    return editMemoryOf(context, agent, line.old, line.new);
+  }
+  const detail = agent
+    ? rest
+        .split(/\s+/)
+        .slice(rest.startsWith(mention(agent)) ? 1 : agent.split(" ").length)
+        .join(" ")
+    : rest;
+  return sendCommand(context, line.name, agent, detail.slice(0, 1000));
+}

@@ -1,0 +1,86 @@
+import { UserError } from "../errors.ts";
+import type { Folder } from "../tools/tool.ts";
+import { type Files, type Limits, MIB } from "./job.ts";
+
+/** Discord refuses a larger upload, so a larger file could never be delivered. */
+export const MAX_FILE_BYTES = 10 * MIB;
+
+const MAX_NAME_BYTES = 240;
+
+/** Hidden files and installed packages are a program's by-products, not its results. */
+const BY_PRODUCT = /(^|\/)(\.|__pycache__\/|node_modules\/)/;
+
+function isPlainName(name: string): boolean {
+  if (Buffer.byteLength(name) > MAX_NAME_BYTES || /[\p{Cc}\\]|^[a-z]:/iu.test(name)) return false;
+  return name.split("/").every((part) => part !== "" && part !== "." && part !== "..");
+}
+
+/** A name as a model writes it, as the folder stores it. */
+export function nameInFolder(written: string): string {
+  const name = written.trim().replace(/^(\.\/|\/work\/)+/, "");
+  if (isPlainName(name)) return name;
+  throw new UserError(
+    `"${written.slice(0, 100)}" is not a name inside the working folder. Use a relative one, such as out/report.md.`,
+  );
+}
+
+export async function readFolder(folder: Folder): Promise<Files> {
+  const files: Files = new Map();
+  for (const name of folder.names().filter(isPlainName)) {
+    const bytes = await folder.read(name);
+    if (bytes) files.set(name, bytes);
+  }
+  return files;
+}
+
+/** Why `files` cannot take this one, if it cannot. A program may delete files but the folder keeps them, so sums matter. */
+function refusal(files: Files, name: string, bytes: Uint8Array, limits: Limits): string | undefined {
+  if (!isPlainName(name)) return "its name is too long or has unusual characters";
+  if (bytes.length > MAX_FILE_BYTES) return `it is over ${MAX_FILE_BYTES / MIB} MiB`;
+  const others = [...files].filter(([other]) => other !== name);
+  if (others.length >= limits.files) return `the folder keeps at most ${limits.files} files`;
+  const clash = others.find(([other]) => other.startsWith(`${name}/`) || name.startsWith(`${other}/`));
+  if (clash) return `one name cannot be both a file and a folder, and ${clash[0]} exists`;
+  const total = others.reduce((sum, [, each]) => sum + each.length, bytes.length);
+  return total > limits.disk ? `the folder holds at most ${limits.disk / MIB} MiB` : undefined;
+}
+
+/** Saves one file within the folder's caps, and returns the name that it got. */
+export async function saveFile(folder: Folder, written: string, bytes: Uint8Array, limits: Limits): Promise<string> {
+  const name = nameInFolder(written);
+  const reason = refusal(await readFolder(folder), name, bytes, limits);
+  if (reason) throw new UserError(`${name} was not saved: ${reason}.`);
+  await folder.write(name, bytes);
+  return name;
+}
+
+/** Writes back what a program changed. Returns a note for each reason that something was left out. */
+export async function saveChanges(folder: Folder, before: Files, after: Files, limits: Limits): Promise<string[]> {
+  const kept = new Map(before);
+  const refused = new Map<string, string[]>();
+  for (const [name, bytes] of after) {
+    const old = before.get(name);
+    if (old ? Buffer.compare(old, bytes) === 0 : BY_PRODUCT.test(name)) continue;
+    const reason = refusal(kept, name, bytes, limits);
+    if (reason) {
+      refused.set(reason, [...(refused.get(reason) ?? []), name]);
+    } else {
+      kept.set(name, bytes);
+      await folder.write(name, bytes);
+    }
+  }
+  return [...refused].map(([reason, [first = "", ...rest]]) => {
+    const more = rest.length > 0 ? ` and ${rest.length} more` : "";
+    return `Not kept: ${JSON.stringify(first.slice(0, 100))}${more}, as ${reason}.`;
+  });
+}
+
+/** For code that belongs to no run. */
+export function emptyFolder(): Folder {
+  const files: Files = new Map();
+  return {
+    names: () => [...files.keys()],
+    read: async (name) => files.get(name),
+    write: async (name, bytes) => void files.set(name, bytes),
+  };
+}

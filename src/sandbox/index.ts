@@ -1,0 +1,3 @@
+export { runCodeBlocks } from "./code-blocks.ts";
+export type { Language } from "./job.ts";
+export { createSandbox, type Sandbox } from "./sandbox.ts";

@@ -1,0 +1,75 @@
+import { fork } from "node:child_process";
+import { createRequire } from "node:module";
+import { extname } from "node:path";
+import { fileURLToPath, pathToFileURL } from "node:url";
+import { Worker } from "node:worker_threads";
+import { type Limits, MIB } from "./job.ts";
+
+/** Runs beside the work, which may never yield. Node's own heap limit does not count buffers or WebAssembly. */
+const WATCHDOG = `
+const { memory, parent } = require("node:worker_threads").workerData;
+setInterval(() => {
+  if (process.memoryUsage.rss() > memory || process.ppid !== parent) process.kill(process.pid, "SIGKILL");
+}, 50);`;
+
+/** What Node and a loaded library take before any work is done. */
+const BASE_MEMORY = 256 * MIB;
+
+interface Order<Request> {
+  request: Request;
+  memory: number;
+  parent: number;
+}
+
+export type Answer<Reply> = { reply: Reply } | { stoppedBy: "time" | "memory" };
+
+/**
+ * Has one of our own modules answer a request in a process of its own, for work that hostile input can make
+ * endless. `module` has no extension, as it is TypeScript in a checkout and JavaScript once built.
+ */
+export async function askSubprocess<Request, Reply>(
+  module: URL,
+  request: Request,
+  limits: Pick<Limits, "seconds" | "memory">,
+  signal?: AbortSignal,
+): Promise<Answer<Reply>> {
+  signal?.throwIfAborted();
+  const extension = extname(fileURLToPath(import.meta.url));
+  const execArgv =
+    extension === ".ts" ? ["--import", pathToFileURL(createRequire(import.meta.url).resolve("tsx")).href] : [];
+  const child = fork(fileURLToPath(module) + extension, {
+    execArgv,
+    env: {},
+    serialization: "advanced",
+    stdio: ["ignore", "ignore", "ignore", "ipc"],
+  });
+  let deadline: NodeJS.Timeout | undefined;
+  const kill = (): void => void child.kill("SIGKILL");
+  signal?.addEventListener("abort", kill);
+  try {
+    const answer = await new Promise<Answer<Reply>>((resolve, reject) => {
+      deadline = setTimeout(() => resolve({ stoppedBy: "time" }), limits.seconds * 1000);
+      child.on("error", reject);
+      child.on("message", (reply) => resolve({ reply: reply as Reply }));
+      child.on("close", (code) => {
+        if (code === null) resolve({ stoppedBy: "memory" });
+        else reject(new Error(`A subprocess ended with exit code ${code} before it answered.`));
+      });
+      child.send({ request, memory: BASE_MEMORY + limits.memory, parent: process.pid } satisfies Order<Request>);
+    });
+    signal?.throwIfAborted();
+    return answer;
+  } finally {
+    clearTimeout(deadline);
+    signal?.removeEventListener("abort", kill);
+    kill();
+  }
+}
+
+/** The other end of `askSubprocess`. */
+export function answerParent<Request, Reply>(work: (request: Request) => Promise<Reply>): void {
+  process.once("message", async ({ request, memory, parent }: Order<Request>) => {
+    new Worker(WATCHDOG, { eval: true, execArgv: [], workerData: { memory, parent } });
+    process.send?.(await work(request));
+  });
+}

@@ -1,0 +1,76 @@
+import { clearLine, createInterface, cursorTo, type Interface } from "node:readline";
+import { Writable } from "node:stream";
+import type { Screen } from "./surface.ts";
+
+const PROMPT = "> ";
+
+/** The screen and the keyboard together: what arrives is printed above the line that is being typed. */
+export class Console implements Screen {
+  readonly colours: boolean;
+  readonly interactive: boolean;
+  readonly #output: NodeJS.WriteStream;
+  #reader: { readline: Interface; lines: AsyncIterator<string> } | undefined;
+  #isAsking = false;
+  #isHiding = false;
+
+  constructor(output: NodeJS.WriteStream) {
+    this.#output = output;
+    this.colours = output.isTTY === true && output.hasColors();
+    this.interactive = process.stdin.isTTY === true && output.isTTY === true;
+  }
+
+  write(text: string): void {
+    const isTyping = this.#isAsking && this.interactive;
+    if (isTyping) {
+      cursorTo(this.#output, 0);
+      clearLine(this.#output, 0);
+    }
+    this.#output.write(text);
+    if (isTyping && !this.#isHiding) this.#reader?.readline.prompt(true);
+  }
+
+  /** The next line, or nothing once input has ended. `value` is already typed, for editing. */
+  async ask({ label = "", value = "", secret = false } = {}): Promise<string | undefined> {
+    this.#reader ??= this.#open();
+    const { readline, lines } = this.#reader;
+    if (this.interactive) {
+      readline.setPrompt(label ? `${label}: ` : PROMPT);
+      readline.prompt();
+      readline.write(value);
+    }
+    this.#isAsking = true;
+    this.#isHiding = secret;
+    const line = await lines.next();
+    if (secret) this.#output.write("\n");
+    this.#isAsking = this.#isHiding = false;
+    return line.done ? undefined : line.value;
+  }
+
+  close(): void {
+    if (this.#isAsking && this.interactive) {
+      cursorTo(this.#output, 0);
+      clearLine(this.#output, 0);
+    }
+    this.#isAsking = false;
+    this.#reader?.readline.close();
+  }
+
+  #open(): { readline: Interface; lines: AsyncIterator<string> } {
+    const output = new Writable({
+      write: (chunk: Buffer, _, done) => {
+        if (!this.#isHiding) this.#output.write(chunk);
+        done();
+      },
+    });
+    const echo = this.interactive ? Object.assign(output, { columns: this.#output.columns }) : undefined;
+    // No history, so that a key typed into a form cannot be called back.
+    const readline = createInterface({
+      input: process.stdin,
+      output: echo,
+      terminal: this.interactive,
+      historySize: 0,
+    });
+    readline.on("SIGINT", () => process.emit("SIGINT", "SIGINT"));
+    return { readline, lines: readline[Symbol.asyncIterator]() };
+  }
+}

@@ -1,0 +1,81 @@
+import { styleText } from "node:util";
+import type { Card, Speech } from "../../runtime/surface.ts";
+
+type Style = Parameters<typeof styleText>[0];
+
+const TONES = { working: "blue", good: "green", warning: "yellow", bad: "red" } as const;
+const VOICES = ["cyan", "magenta", "green", "yellow", "blue"] as const;
+
+/** A model's words must not move the cursor, retitle the window or write to the clipboard. */
+export function printable(text: string): string {
+  return text.replace(/[^\P{Cc}\n\t]/gu, "");
+}
+
+/** Pads a Markdown table's cells so that its columns line up. */
+function alignTables(text: string): string {
+  return text.replace(/(?:^\|.*\|$\n?){2,}/gm, (table) => {
+    const rows = table
+      .trimEnd()
+      .split("\n")
+      .map((row) =>
+        row
+          .slice(1, -1)
+          .split(/(?<!\\)\|/)
+          .map((cell) => cell.trim()),
+      );
+    const body = rows.filter((row) => !row.every((cell) => /^:?-+:?$/.test(cell)));
+    const width = (column: number): number => Math.max(...body.map((row) => row[column]?.length ?? 0));
+    const lines = body.map((row) =>
+      row
+        .map((cell, column) => cell.padEnd(width(column)))
+        .join("  ")
+        .trimEnd(),
+    );
+    return lines.join("\n") + (table.endsWith("\n") ? "\n" : "");
+  });
+}
+
+/** Posts as lines of text. */
+export class Pen {
+  readonly #colours: boolean;
+
+  constructor(colours: boolean) {
+    this.#colours = colours;
+  }
+
+  style(style: Style, text: string): string {
+    return this.#colours && text ? styleText(style, text) : text;
+  }
+
+  speech({ name, text }: Speech, files: readonly string[]): string {
+    const voice = VOICES[[...name].reduce((sum, char) => sum + char.charCodeAt(0), 0) % VOICES.length] ?? "cyan";
+    return [this.style(["bold", voice], printable(name)), this.#markdown(text), ...this.#files(files)].join("\n");
+  }
+
+  /** `numbers` are what to type for each of its buttons. */
+  card(card: Card, files: readonly string[], numbers: readonly number[]): string {
+    const facts = (card.facts ?? []).map(([label, value]) => `${label}: ${printable(value)}`).join(" · ");
+    const buttons = (card.buttons ?? [])
+      .map(({ label }, index) => `${this.style("bold", `/${numbers[index]}`)} ${printable(label)}`)
+      .join("   ");
+    const rest = [...this.#files(files), this.style("dim", facts), buttons].filter(Boolean);
+    if (!card.title && !card.tone) return [this.style("dim", printable(card.text)), ...rest].join("\n");
+    const lines = [this.style("bold", printable(card.title ?? "")), this.#markdown(card.text), ...rest]
+      .filter(Boolean)
+      .join("\n")
+      .split("\n");
+    return lines.map((line) => `${this.style(card.tone ? TONES[card.tone] : "dim", "│")} ${line}`).join("\n");
+  }
+
+  #markdown(text: string): string {
+    // Odd pieces are fenced code, which is shown exactly as it is.
+    const pieces = printable(text).split(/(^```[\s\S]*?^```)/m);
+    const prose = (piece: string): string =>
+      alignTables(piece).replace(/\*\*([^*\n]+)\*\*/g, (_, bold: string) => this.style("bold", bold));
+    return pieces.map((piece, index) => (index % 2 === 1 ? piece : prose(piece))).join("");
+  }
+
+  #files(paths: readonly string[]): string[] {
+    return paths.map((path) => `📎 ${printable(path)}`);
+  }
+}

@@ -1,0 +1,63 @@
+import { UserError } from "../../errors.ts";
+import type { Form, Visitor } from "../../runtime/desk.ts";
+import type { Reception } from "../../runtime/reception.ts";
+import type { Card, Upload } from "../../runtime/surface.ts";
+import type { Console } from "./console.ts";
+import { uploadOf } from "./files.ts";
+import { TERMINAL, TERMINAL_USER, type TerminalSurface } from "./surface.ts";
+
+interface Parts {
+  desk: Reception;
+  surface: TerminalSurface;
+  console: Pick<Console, "ask">;
+  /** Whether the current thread has a run that has not ended. */
+  isBusy(): Promise<boolean>;
+}
+
+const ATTACHMENT = /(?:^|\s)file:\s*(?:"([^"]+)"|(\S+))$/;
+const STARTS_A_RUN = /^\/(?:(?:department|pipeline)\s+(?:build|run)|captain)\b/i;
+
+/** A line takes no line breaks, so a form's value shows them as `\n`. */
+async function fill({ console }: Parts, { fields }: Form): Promise<Record<string, string> | undefined> {
+  const values: Record<string, string> = {};
+  for (const { id, label, value = "", secret, long } of fields) {
+    const typed = await console.ask({ label, value: value.replaceAll("\n", "\\n"), secret });
+    if (typed === undefined) return undefined;
+    values[id] = long ? typed.replaceAll("\\n", "\n") : typed;
+  }
+  return values;
+}
+
+async function answerTo(parts: Parts, line: string): Promise<Card | undefined> {
+  const { desk, surface } = parts;
+  const here: Visitor = { place: surface.current, person: TERMINAL_USER };
+  const button = surface.button(line);
+  if (button) {
+    const answer = await desk.press(here, button.id);
+    if (answer?.kind !== "form") return answer;
+    const values = await fill(parts, answer);
+    return values && desk.submit(here, answer.id, values);
+  }
+
+  const [whole = "", quoted, bare] = ATTACHMENT.exec(line) ?? [];
+  const uploads: Upload[] = whole ? [await uploadOf(quoted ?? bare ?? "")] : [];
+  const text = line.slice(0, line.length - whole.length);
+  const inChannel = { ...here, place: TERMINAL };
+  if (/^\/[^/]/.test(text)) return desk.commandLine(STARTS_A_RUN.test(text) ? inChannel : here, text, uploads);
+  if (/^[!&]/.test(text) && !here.place.thread) return desk.commandLine(here, text, uploads);
+  const isForTheRun = here.place.thread && (/^[@!&/]/.test(text) || (await parts.isBusy()));
+  if (isForTheRun)
+    return desk.hear({ ...here, id: surface.nextId(), text, uploads, mentionsBot: false, mentionsPeople: false });
+  return desk.command(inChannel, "department build", { request: text, ...(uploads[0] && { file: uploads[0] }) });
+}
+
+/** Acts on one typed line: a button, a command, words for the run at work, or else a request for a new department. */
+export async function obey(parts: Parts, line: string): Promise<Card | undefined> {
+  if (!line.trim()) return undefined;
+  const answer = await answerTo(parts, line.trim()).catch((error: unknown): Card => {
+    if (error instanceof UserError) return { kind: "card", tone: "bad", text: error.message };
+    throw error;
+  });
+  if (answer) await parts.surface.show(answer);
+  return answer;
+}

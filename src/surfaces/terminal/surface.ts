@@ -1,0 +1,122 @@
+import type { Button, Card, Incoming, Person, Place, Post, Sent, Surface } from "../../runtime/surface.ts";
+import { Pen, printable } from "./draw.ts";
+import { saveFile } from "./files.ts";
+
+export const TERMINAL: Place = { space: "terminal", channel: "terminal" };
+export const TERMINAL_USER: Person = { id: "you", name: "you", manager: true, roles: [] };
+
+export interface Screen {
+  write(text: string): void;
+  colours: boolean;
+  /** Someone can press buttons. */
+  interactive: boolean;
+}
+
+/** The terminal as a surface. It cannot edit what it printed, so for an edit it prints only what is new. */
+export class TerminalSurface implements Surface {
+  /** The thread that what is typed goes to: the last one that showed a button. */
+  current: Place = TERMINAL;
+  readonly #screen: Screen;
+  readonly #dataFolder: string;
+  readonly #pen: Pen;
+  readonly #cards = new Map<string, Card>();
+  readonly #titles = new Map<string, string>();
+  /** A button keeps its number for as long as the program runs. */
+  readonly #buttons: Button[] = [];
+  #shownThread: string | undefined;
+  #lastId = 0;
+
+  constructor(screen: Screen, dataFolder: string) {
+    this.#screen = screen;
+    this.#dataFolder = dataFolder;
+    this.#pen = new Pen(screen.colours);
+  }
+
+  /** Ids grow with time, as a platform's do, so that they differ from those of earlier starts. */
+  nextId(): string {
+    this.#lastId = Math.max(this.#lastId + 1, Date.now() * 1000);
+    return String(this.#lastId);
+  }
+
+  /** By its number, as `/3`, or by its label if it is still on a card, as `approve`. */
+  button(typed: string): Button | undefined {
+    const [, number] = /^\/(\d+)$/.exec(typed) ?? [];
+    if (number) return this.#buttons[Number(number) - 1];
+    const standing = [...this.#cards.values()].flatMap(({ buttons = [] }) => buttons);
+    return standing.findLast(({ label }) => label.toLowerCase() === typed.toLowerCase());
+  }
+
+  async check(): Promise<void> {}
+
+  split(post: Post): Post[] {
+    return [post];
+  }
+
+  async show(post: Post): Promise<void> {
+    const files = await Promise.all((post.files ?? []).map((file) => saveFile(this.#dataFolder, file)));
+    if (post.kind === "speech") return this.#screen.write(`${this.#pen.speech(post, files)}\n\n`);
+    const buttons = this.#screen.interactive ? (post.buttons ?? []) : [];
+    this.#screen.write(
+      `${this.#pen.card(
+        { ...post, buttons },
+        files,
+        buttons.map((button) => this.#numberOf(button)),
+      )}\n\n`,
+    );
+  }
+
+  async send(place: Place, post: Post): Promise<Sent> {
+    const id = this.nextId();
+    const inChannel = post.kind === "card" && post.inChannel;
+    const title = this.#titles.get(place.thread ?? "");
+    if (title && !inChannel && place.thread !== this.#shownThread) {
+      if (this.#shownThread) this.#screen.write(`${this.#pen.style("dim", `── ${printable(title)} ──`)}\n`);
+      this.#shownThread = place.thread;
+    }
+    await this.show(post);
+    if (post.kind === "card") {
+      this.#cards.set(id, { ...post, files: undefined });
+      if (post.buttons?.length && place.thread) this.current = place;
+    }
+    return { id, place: inChannel ? TERMINAL : place };
+  }
+
+  /** What an earlier start printed is no longer on the screen. */
+  async find(): Promise<undefined> {
+    return undefined;
+  }
+
+  async edit({ id }: Sent, card: Card): Promise<void> {
+    const old = this.#cards.get(id);
+    this.#cards.set(id, card);
+    if (old?.title !== card.title) return this.show({ ...card, files: undefined });
+    const linesOf = ({ text, facts = [] }: Card): string[] => [
+      ...text.split("\n"),
+      ...facts.flatMap(([label, value]) => (label === "Status" ? [value] : [])),
+    ];
+    const seen = new Set(old && linesOf(old));
+    // A result's own card says that it waits, and the run's card need not say it again.
+    const news = linesOf(card).filter((line) => !seen.has(line) && line !== "Waiting for review");
+    const buttons = (card.buttons ?? []).filter((button) => !this.#buttons.some((known) => known.id === button.id));
+    const text = news.join("   ");
+    if (text && text !== this.#lastNews) await this.show({ kind: "card", text, buttons });
+    this.#lastNews = text || this.#lastNews;
+  }
+
+  #lastNews = "";
+
+  async thread({ id, place }: Sent, title: string): Promise<Place> {
+    const thread = { ...place, thread: id };
+    this.#titles.set(id, title);
+    if (this.#cards.get(id)?.buttons?.length !== 0) this.current = thread;
+    return thread;
+  }
+
+  async history(): Promise<Incoming[]> {
+    return [];
+  }
+
+  #numberOf(button: Button): number {
+    return this.#buttons.findIndex(({ id }) => id === button.id) + 1 || this.#buttons.push(button);
+  }
+}

@@ -1,0 +1,257 @@
+import { describe, expect, it } from "vitest";
+import { CHANNEL, factOf, openRoom, upload } from "../support/room.ts";
+import { builds, gate, lines } from "../support/scripts.ts";
+
+/** A department of one, called as its agent is, whose reply is its result. */
+const solo = (name, more = {}) => ({ name, agents: [{ name, ...more }], output: { type: "string" } });
+const echo = ({ agent, call }) => (call === "speak" ? `${agent} done` : undefined);
+const REFUSED = { status: 400, error: { message: "No." } };
+
+async function runPipeline(room, steps, { departments = [], ...more } = {}) {
+  const names = steps.flatMap(({ department }) => department ?? []);
+  for (const department of [...names.map((name) => solo(name)), ...departments]) await room.save(department);
+  await room.save({ kind: "pipeline", name: "flow", steps, ...more });
+  return room.command("pipeline run", { name: "flow", task: "Make a game" });
+}
+
+const GAME = [
+  { id: "story", department: "story" },
+  { id: "code", department: "code", needs: ["story"] },
+  { id: "art", department: "art", needs: ["story"] },
+  { id: "assembly", department: "assembly", needs: ["code", "art"] },
+];
+const callOf = (room, name) => room.model.calls.findLast(({ agent }) => agent === name);
+
+it("takes as many calls in a row as its longest path, each step in its own thread, under one board", async () => {
+  const room = await openRoom(echo, { model: { settle: 300 } });
+  await runPipeline(room, GAME);
+  expect((await room.cardWith("Approve")).text).toBe("assembly done");
+  await room.settled();
+  expect(room.model.totals).toMatchObject({ calls: 4, depth: 3 });
+  expect(callOf(room, "assembly").system).toMatch(/Make a game[\s\S]*"code":\ncode done[\s\S]*"art":\nart done/);
+  expect(new Set(room.board.posts.filter(({ kind }) => kind === "speech").map(({ place }) => place.thread)).size).toBe(
+    4,
+  );
+  expect(room.board.posts[0].text).toBe("Make a game\n\n✅ story\n✅ code\n✅ art\n✅ assembly");
+  expect(room.finals()).toHaveLength(1);
+});
+
+it("holds 30 departments", async () => {
+  const parts = Array.from({ length: 29 }, (_, index) => ({ id: `part${index}`, department: "part" }));
+  const room = await openRoom(echo);
+  await runPipeline(room, [...parts, { id: "last", department: "last", needs: parts.map(({ id }) => id) }]);
+  await room.cardWith("Approve");
+  expect(callOf(room, "last").system.match(/part done/g)).toHaveLength(29);
+});
+
+it("follows forEach and when, and keeps a placeholder in a result as text", async () => {
+  const list = { name: "list", agents: [{ name: "list" }], output: { type: "object" } };
+  const room = await openRoom([
+    lines({ list: [{ json: { items: [{ n: "one" }, { n: "{{task}}" }], urgent: false } }] }),
+    echo,
+  ]);
+  const steps = [
+    { id: "list", department: "list" },
+    { id: "each", department: "each", needs: ["list"], forEach: "list.items", task: "Do {{item.n}}" },
+    { id: "alarm", department: "alarm", needs: ["list"], when: { path: "list.urgent", equals: true } },
+    { id: "last", department: "last", needs: ["each", "alarm"] },
+  ];
+  await runPipeline(room, steps, { departments: [list] });
+  await room.cardWith("Approve");
+  expect(
+    room.model.calls
+      .filter(({ agent }) => agent === "each")
+      .map(({ system }) => /Do (.*)/.exec(system)[1])
+      .sort(),
+  ).toEqual(["one", "{{task}}"]);
+  expect(callOf(room, "last").system).toMatch(/\["each done","each done"\][\s\S]*"alarm" was skipped/);
+  expect(callOf(room, "alarm")).toBeUndefined();
+});
+
+it("passes files along its links and on to the card", async () => {
+  const script = lines({
+    maker: [{ tools: [["write_file", { name: "map.txt", content: "X marks it" }]] }],
+    reader: [{ tools: [["read_file", { name: "map.txt" }]] }],
+  });
+  const room = await openRoom([script, echo]);
+  const departments = [solo("maker", { tools: ["write_file"] }), solo("reader", { tools: ["read_file"] })];
+  await runPipeline(
+    room,
+    [
+      { id: "a", department: "maker" },
+      { id: "b", department: "reader", needs: ["a"] },
+    ],
+    { departments },
+  );
+  expect((await room.cardWith("Approve")).files.map(({ name }) => name)).toEqual(["map.txt"]);
+  expect(callOf(room, "reader").last).toContain("X marks it");
+});
+
+it("waits at a step with a review, and redoes only that step for changes", async () => {
+  const room = await openRoom([lines({ code: ["Version 1", "Version 2"] }), echo]);
+  await runPipeline(
+    room,
+    GAME.map((step) => ({ ...step, review: step.id === "code" })),
+  );
+  await room.press("Request changes", { values: { notes: "Faster" } });
+  await room.settled();
+  expect(callOf(room, "assembly")).toBeUndefined();
+  await room.press("Approve");
+  await room.settled();
+  expect(callOf(room, "assembly").system).toContain("Version 2");
+  expect(room.model.calls).toHaveLength(5);
+});
+
+describe("a failed step", () => {
+  it.each([
+    ["Retry", "art done", 5],
+    ["Skip this step", 'The step "art" was skipped.', 4],
+  ])("goes on after %s without redoing the others", async (button, seen, calls) => {
+    const room = await openRoom([lines({ art: [REFUSED] }), echo]);
+    await runPipeline(room, GAME);
+    await room.settled();
+    expect(room.board.posts[0].text).toMatch(/✅ code\n❌ art/);
+    await room.press(button);
+    await room.cardWith("Approve");
+    expect(callOf(room, "assembly").system).toContain(seen);
+    expect(room.model.calls).toHaveLength(calls);
+  });
+});
+
+it("has one budget for all its steps, and goes on when asked", async () => {
+  const room = await openRoom(echo);
+  await runPipeline(room, GAME, { limits: { turns: 3 } });
+  expect((await room.cardWith("Go on")).text).toMatch(/limit on turns[\s\S]*art done/);
+  await room.press("Go on");
+  await expect.poll(() => room.finals().at(-1).text).toBe("assembly done");
+  expect(room.model.calls).toHaveLength(4);
+});
+
+it("tells every department what is written in the pipeline's own thread", async () => {
+  const story = gate("A story");
+  const room = await openRoom([lines({ story: [story] }), echo]);
+  await runPipeline(room, GAME);
+  await expect.poll(() => story.reached && room.board.posts.length).toBe(2);
+  await room.say("No violence");
+  story.release();
+  await room.cardWith("Approve");
+  for (const name of ["story", "art", "assembly"]) expect(callOf(room, name).last).toContain("No violence");
+});
+
+it("refuses an unknown department and pipelines that run each other, by name, before any call", async () => {
+  const room = await openRoom([]);
+  const pipeline = (name, department) => room.save({ kind: "pipeline", name, steps: [{ id: "one", department }] });
+  await Promise.all([pipeline("typo", "release-note"), pipeline("ping", "pong"), pipeline("pong", "ping")]);
+  expect((await room.line("pipeline run typo Go")).text).toMatch(
+    /"one" of "typo".*"release-note".*Did you mean "release-notes"/,
+  );
+  expect((await room.line("pipeline run ping Go")).text).toContain("ping → pong → ping");
+  expect(room.model.calls).toEqual([]);
+});
+
+it("passes a picture's analysis to the research department", async () => {
+  const png = Buffer.from(
+    "iVBORw0KGgoAAAANSUhEUgAAAAEAAAABCAYAAAAfFcSJAAAADUlEQVR42mNk+M9QDwADhgGAWjR9awAAAABJRU5ErkJggg==",
+    "base64",
+  );
+  const room = await openRoom(({ call, department, all }) => {
+    if (call === "describe") return "A lighthouse at dusk.";
+    if (call === "speak") return `@final ${department} saw ${all.includes("lighthouse") ? "a lighthouse" : "nothing"}.`;
+  });
+  await room.command("pipeline run", {
+    name: "image-research",
+    task: "Where is this?",
+    file: upload("photo.png", png),
+  });
+  await room.cardWith("Approve");
+  const [first, last] = [room.model.calls[1], room.model.calls.findLast(({ call }) => call === "speak")];
+  expect(last.system).toContain(`${first.department} saw a lighthouse.`);
+  expect(room.model.log().filter((call) => call.startsWith("describe"))).toHaveLength(1);
+});
+
+describe("the planner", () => {
+  const plan = (...departments) => ({
+    json: {
+      name: "game",
+      purpose: "Make a game.",
+      departments: departments.map(([name, ...needs]) => ({ name, job: `Make the ${name}.`, needs })),
+    },
+  });
+  const teams = builds(({ system }) => ({ roles: [`${/Make the (\w+)\./.exec(system)[1]} maker`] }));
+  const work = ({ agent }) => (agent.endsWith(" maker") ? `@final ${agent} done` : undefined);
+
+  it("shows the plan before building, takes changes, builds side by side and runs", async () => {
+    const script = lines({
+      Planner: [
+        plan(["story"], ["assembly", "story"]),
+        plan(["story"], ["art", "story"], ["music", "story"], ["assembly", "art"]),
+      ],
+    });
+    const room = await openRoom([script, teams, work], { model: { settle: 300 } });
+    await room.command("pipeline build", { request: "Make a small game", quick: true });
+    expect(await room.cardWith("Approve")).toMatchObject({
+      text: expect.stringContaining("2 departments, about 32 model calls"),
+      files: [{ name: "game.png" }],
+    });
+    await room.press("Request changes", { values: { notes: "Add art and music" } });
+    await room.settled();
+    expect((await room.cardWith("Approve")).text).toContain("**assembly** (after art, music)");
+    expect(room.model.totals.depth).toBe(4);
+    await room.press("Approve");
+    await room.settled();
+    expect(room.finals()).toMatchObject([{ title: "@final: game", text: "assembly maker done", place: CHANNEL }]);
+    // Two plans of two calls, one quick build of three, and a longest path of three. Sixteen calls at once is the cap.
+    expect(room.model.totals.depth).toBe(4 + 3 + 3);
+
+    const calls = room.model.calls.length;
+    await room.line("pipeline run game Another game");
+    await room.settled();
+    expect([room.finals().length, room.model.calls.length - calls]).toEqual([2, 4]);
+  });
+
+  it("cuts a circular or unknown link and says so, and builds nothing for a rejected plan", async () => {
+    const room = await openRoom(lines({ Planner: [plan(["a", "b"], ["b", "a", "ghost"])] }));
+    await room.command("pipeline build", { request: "Make a small game" });
+    expect((await room.cardWith("Reject")).text).toContain("a → b; ghost → b");
+    await room.press("Reject");
+    await room.settled();
+    expect([factOf(room.board.posts[0], "Status"), room.model.calls.length]).toEqual(["Stopped", 2]);
+  });
+});
+
+describe("the captain", () => {
+  const hand = (team, subtask) => ({ json: { done: false, team, subtask, skills: team } });
+  const teams = builds(({ system }) => ({ roles: [/needs: (\w+)/.exec(system)[1]] }));
+
+  it("reuses a team that fits, changes one that does not, and delivers", async () => {
+    const script = lines({
+      Captain: [
+        hand("poets", "Add 2 and 2"),
+        hand("poets", "Add 2 and 2, as a number"),
+        hand("counters", "Add 2 and 2"),
+        { json: { done: true, result: "It is 4." } },
+      ],
+      poets: ["@final Love.", "@final Five."],
+      counters: ["@final 4"],
+      Reflector: ["Not done: no number.", "Not done: they cannot count.", "Sound."],
+    });
+    const room = await openRoom([script, teams]);
+    await room.command("captain", { task: "What is 2 and 2?" });
+    expect((await room.cardWith("Approve")).text).toBe("It is 4.");
+    expect(script.unused()).toEqual([]);
+    expect(room.model.log().filter((call) => call === "speak:Role Designer")).toHaveLength(2);
+    expect(callOf(room, "Captain").system).toContain("they cannot count");
+    expect(room.speech()).toContain("Reflector: Sound.");
+    expect((await room.command("department list")).text).not.toContain("poets");
+  });
+
+  it("must deliver after five subtasks", async () => {
+    const room = await openRoom([
+      ({ agent }) => ({ Captain: hand("poets", "Try"), poets: "@final A try.", Reflector: "Not done." })[agent],
+      teams,
+    ]);
+    await room.command("captain", { task: "Square the circle" });
+    expect((await room.cardWith("Approve")).text).toBe("A try.");
+    expect(room.model.log().filter((call) => call === "speak:poets")).toHaveLength(5);
+  });
+});

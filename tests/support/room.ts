@@ -1,0 +1,179 @@
+import { mkdtempSync, rmSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import { expect, onTestFinished } from "vitest";
+import { commands } from "../../commands/index.ts";
+import { parseDefinition } from "../../src/department/read.ts";
+import { Runtime } from "../../src/runtime/runtime.ts";
+import { openServices } from "../../src/runtime/services.ts";
+import { type Incoming, type Place, type Post, PostError, type Surface } from "../../src/runtime/surface.ts";
+import { readSettings } from "../../src/settings.ts";
+import { openQueue } from "../../src/store/index.ts";
+import { type Script, startModel } from "../loopback/model.ts";
+import { agreeable } from "./scripts.ts";
+
+export function scratch() {
+  const folder = mkdtempSync(join(tmpdir(), "conveyer-"));
+  onTestFinished(() => rmSync(folder, { recursive: true, force: true }));
+  return folder;
+}
+
+export const person = (name: string, more = {}) => ({
+  id: name.toLowerCase(),
+  name,
+  manager: false,
+  roles: [],
+  ...more,
+});
+export const STARTER = person("Starter");
+export const BYSTANDER = person("Bystander");
+export const MANAGER = person("Manager", { manager: true });
+export const CHANNEL: Place = { space: "room:1", channel: "general" };
+
+export function upload(name: string, content: string | Uint8Array) {
+  const bytes = Buffer.from(content);
+  return { name, size: bytes.length, download: async () => bytes };
+}
+
+export type Posted = Post & { id: string; place: Place; edits: number };
+
+/** A chat service in memory, which outlives the bots that use it. */
+export class Board implements Surface {
+  readonly posts: Posted[] = [];
+  readonly written: Incoming[] = [];
+  readonly gone = new Set<string>();
+  /** Awaited before each message is stored. */
+  beforeSend: (post: Post) => unknown = () => {};
+  #ids = 1000;
+
+  nextId = () => String(++this.#ids);
+  check = async () => {};
+  split = (post: Post) => [post];
+
+  async send(place: Place, post: Post) {
+    await this.beforeSend(post);
+    if (this.gone.has(place.thread)) throw new PostError("gone", "The thread is gone.");
+    const { thread: _, ...channel } = place;
+    const sent = { id: this.nextId(), place: post.kind === "card" && post.inChannel ? channel : place };
+    this.posts.push({ ...post, ...sent, edits: 0 });
+    return sent;
+  }
+
+  async find(place: Place, part: Post, after = "") {
+    const isSame = ({ id, place: at, edits: _, ...post }: Posted) =>
+      id > after && at.channel === place.channel && JSON.stringify(post) === JSON.stringify(part);
+    const found = this.posts.find(isSame);
+    return found && { id: found.id, place: found.place };
+  }
+
+  async edit({ id }, card) {
+    const index = this.posts.findIndex((post) => post.id === id);
+    const { place, files, edits } = this.posts[index];
+    this.posts[index] = { ...card, id, place, files, edits: edits + 1 };
+  }
+
+  thread = async ({ id, place }) => ({ ...place, thread: id });
+  history = async ({ thread }: Place, after = "") =>
+    this.written.filter(({ id, place }) => place.thread === thread && id > after);
+}
+
+/** The whole runtime in this process, with a real store and the real model client, on a `Board`. */
+export async function openRoom(
+  scripts: Script | Script[],
+  { env = {}, model: modelOptions = {}, board = new Board(), wrap = (services) => services } = {},
+) {
+  const data = scratch();
+  const model = await startModel([scripts, agreeable].flat(), modelOptions);
+  const settings = readSettings({
+    ...model.env,
+    CONVEYER_DATA: data,
+    CONVEYER_LOG: "silent",
+    ...(typeof env === "function" ? env(model) : env),
+  });
+  const find = (label: string) =>
+    board.posts.findLast(({ buttons }) => buttons?.some((button) => button.label === label));
+  const buttonOf = (card, label) => card.buttons.find((button) => button.label === label).id;
+
+  const room = {
+    ...{ model, board, data, services: undefined, runtime: undefined },
+    async start() {
+      room.services = wrap(await openServices(settings));
+      room.runtime = new Runtime(room.services, await openQueue(settings, room.services.log), commands);
+      room.runtime.work(settings.CONVEYER_WORKER_RUNS);
+      await room.runtime.serve({ name: "room", surface: board }, {});
+      room.runtime.desk.reconnected("room");
+    },
+    async stop() {
+      await room.runtime.drain();
+      await room.services.close();
+    },
+    /** The newest run's thread. */
+    get thread(): Place {
+      return {
+        ...CHANNEL,
+        thread: board.posts.findLast(({ facts }) => facts?.some(([label]) => label === "Started by")).id,
+      };
+    },
+    /** Waits until nothing is at work and all is posted. */
+    settled: () => expect.poll(() => room.services.store.log.unsettled()).toEqual([]),
+    save: (file: object, owner = STARTER, space = CHANNEL.space) =>
+      room.services.catalog.save(space, parseDefinition(JSON.stringify(file), "test"), owner.id),
+    command: (name: string, options = {}, { by = STARTER, at = CHANNEL } = {}) =>
+      room.runtime.desk.command({ person: by, place: at }, name, options),
+    line: (line: string, { by = STARTER, at = CHANNEL } = {}) =>
+      room.runtime.desk.commandLine({ person: by, place: at }, line),
+    suggest: (name: string, option: string, options = {}, { by = STARTER, at = CHANNEL } = {}) =>
+      room.runtime.desk.suggest({ person: by, place: at }, name, option, options),
+    /** Saves a department and gives it a task. */
+    async run(file, task = "Write the notes.", options = {}) {
+      await room.save({ name: "team", ...file });
+      const before = board.posts.length;
+      expect(await room.command("department run", { name: file.name ?? "team", task, ...options })).toMatchObject({
+        tone: "good",
+      });
+      await expect.poll(() => board.posts.length).toBeGreaterThan(before);
+      await expect.poll(() => room.services.spaces.threads.get(CHANNEL.space, room.thread.thread)).toBeDefined();
+    },
+    /** Writes a message, which a bot that is running hears. */
+    write(text: string, { by = STARTER, at = room.thread, ...more } = {}) {
+      const message = {
+        id: board.nextId(),
+        place: at,
+        person: by,
+        text,
+        uploads: [],
+        mentionsBot: false,
+        mentionsPeople: false,
+        ...more,
+      };
+      board.written.push(message);
+      return message;
+    },
+    say: (text: string, options = {}) => room.runtime.desk.hear(room.write(text, options)),
+    /** The newest card that has this button, once there is one. */
+    async cardWith(label: string) {
+      await expect.poll(() => find(label), { message: `a card with ${label}` }).toBeDefined();
+      return find(label);
+    },
+    async press(label: string, { by = STARTER, card = undefined, values = undefined } = {}) {
+      const on = card ?? (await room.cardWith(label));
+      const visitor = { person: by, place: on.place ?? CHANNEL };
+      const answer = await room.runtime.desk.press(visitor, buttonOf(on, label));
+      return answer?.kind === "form" && values ? room.runtime.desk.submit(visitor, answer.id, values) : answer;
+    },
+    /** What the personas said, as `Name: text`. */
+    speech: () => board.posts.filter(({ kind }) => kind === "speech").map(({ name, text }) => `${name}: ${text}`),
+    finals: () => board.posts.filter(({ title }) => title?.startsWith("@final")),
+    card: (id: string) => board.posts.find((post) => post.id === id),
+  };
+  await room.start();
+  onTestFinished(async () => {
+    await model.close();
+    await room.stop();
+    expect(model.faults).toEqual([]);
+  });
+  return room;
+}
+
+export const factOf = ({ facts }, label: string) => facts.find(([name]) => name === label)?.[1];
+export const textOf = ({ bytes }) => new TextDecoder().decode(bytes);
