@@ -9,7 +9,7 @@ import { readDefinitionFile } from "./runtime/shelf.ts";
 import { unseen } from "./runtime/unseen.ts";
 import { readSettings } from "./settings.ts";
 import { uploadOf } from "./surfaces/terminal/files.ts";
-import { TERMINAL, TERMINAL_USER } from "./surfaces/terminal/surface.ts";
+import { TERMINAL } from "./runtime/surface.ts";
 import { defineTool } from "./tools/index.ts";
 
 export { UserError } from "./errors.ts";
@@ -84,14 +84,7 @@ export async function openConveyer(env: Record<string, string | undefined> = pro
           ? (await services.catalog.get(TERMINAL.space, department)).definition
           : parseDefinition(JSON.stringify(department), "the department");
       const uploads = await Promise.all(files.map(uploadOf));
-      const { id } = await runtime.runs.start({
-        place: TERMINAL,
-        by: TERMINAL_USER,
-        attended: false,
-        definition,
-        task,
-        uploads,
-      });
+      const { id } = await runtime.start({ definition, task, uploads });
       const run: Run = {
         events: () => eventsOf(runtime, id),
         result: runtime

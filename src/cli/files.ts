@@ -13,7 +13,7 @@ import { loggingFor } from "../runtime/services.ts";
 import { loadShelf, readDefinitionFile, readDefinitionsFile } from "../runtime/shelf.ts";
 import { openStore } from "../store/index.ts";
 import { uploadOf } from "../surfaces/terminal/files.ts";
-import { TERMINAL, TERMINAL_USER } from "../surfaces/terminal/surface.ts";
+import { TERMINAL, TERMINAL_USER } from "../runtime/surface.ts";
 import { loadSettings } from "./environment.ts";
 import { type JsonOption, print } from "./output.ts";
 
@@ -23,7 +23,7 @@ interface Found {
   beside: Definition[];
 }
 
-const isPath = (nameOrFile: string): boolean => /[\\/.]/.test(nameOrFile);
+export const isPath = (nameOrFile: string): boolean => /[\\/.]/.test(nameOrFile);
 
 async function readWithNeighbours(path: string): Promise<Found> {
   const [definition, ...beside] = await readDefinitionsFile(path);

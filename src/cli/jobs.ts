@@ -1,3 +1,4 @@
+import { once } from "node:events";
 import { definitionSchema } from "../department/pipeline-schema.ts";
 import { scopeOf, valueAt } from "../pipeline/scope.ts";
 import { type Run, rootOf } from "../pipeline/state.ts";
@@ -7,7 +8,7 @@ import type { Launch } from "../runtime/runs.ts";
 import type { Services } from "../runtime/services.ts";
 import { printable } from "../surfaces/terminal/draw.ts";
 import { saveFile, uploadOf } from "../surfaces/terminal/files.ts";
-import { TERMINAL, TERMINAL_USER } from "../surfaces/terminal/surface.ts";
+import { TERMINAL } from "../runtime/surface.ts";
 import { findDefinition, requireWritable, writeOut } from "./files.ts";
 import { EXIT, type JsonOption, print } from "./output.ts";
 import { openTerminal } from "./terminal.ts";
@@ -34,19 +35,10 @@ async function perform(
   const { runtime, console } = terminal;
   const { services } = runtime;
   try {
-    const job = await prepare(services);
-    const { id } = await runtime.runs.start({
-      ...job,
-      place: TERMINAL,
-      by: TERMINAL_USER,
-      attended: console.interactive,
-      uploads,
-    });
-    const { promise: leaving, leave } = departure();
-    const interrupt = (): Promise<void> => runtime.runs.stop(id, "Interrupted.").then(leave);
-    process.once("SIGINT", interrupt).once("SIGTERM", interrupt);
-    if (console.interactive) void terminal.listen().then(interrupt);
-    await Promise.race([runtime.ended(id), leaving.then(() => runtime.post.idle(id))]);
+    const { id } = await runtime.start({ ...(await prepare(services)), uploads });
+    const leaving = [once(process, "SIGINT"), once(process, "SIGTERM"), ...(console.interactive ? [terminal.listen()] : [])];
+    const interrupted = await Promise.race([runtime.ended(id).then(() => false), Promise.race(leaving).then(() => true)]);
+    if (interrupted) await runtime.runs.stop(id, "Interrupted.").then(() => runtime.post.idle(id));
     console.close();
 
     const run = await runtime.runs.open(id);
@@ -61,14 +53,6 @@ async function perform(
   } finally {
     await terminal.close();
   }
-}
-
-function departure(): { promise: Promise<void>; leave(): void } {
-  let leave = (): void => {};
-  const promise = new Promise<void>((resolve) => {
-    leave = resolve;
-  });
-  return { promise, leave };
 }
 
 export function run(nameOrFile: string, task: string, options: JobOptions): Promise<number> {

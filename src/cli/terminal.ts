@@ -2,10 +2,10 @@ import { commands } from "../../commands/index.ts";
 import { commandIn, unknownCommand } from "../runtime/command-line.ts";
 import { LocalRuntime } from "../runtime/local.ts";
 import { openServices } from "../runtime/services.ts";
-import type { Card } from "../runtime/surface.ts";
+import { type Card, TERMINAL } from "../runtime/surface.ts";
 import { Console } from "../surfaces/terminal/console.ts";
 import { obey } from "../surfaces/terminal/keyboard.ts";
-import { TERMINAL, TerminalSurface } from "../surfaces/terminal/surface.ts";
+import { TerminalSurface } from "../surfaces/terminal/surface.ts";
 import { loadSettings } from "./environment.ts";
 import { EXIT } from "./output.ts";
 

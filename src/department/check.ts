@@ -39,7 +39,8 @@ function refuseOtherFormat(source: Source): void {
   throw lineError(source.file, source.lineOf(["format"]), message);
 }
 
-function checked<T>(schema: z.ZodType<T>, kind: Kind, source: Source, further: (value: T) => Fault[]): T {
+/** A file's value as `schema` reads it, or else one error with the line of each fault, those of `further` too. */
+export function checked<T>(schema: z.ZodType<T>, kind: string, source: Source, further: (value: T) => Fault[]): T {
   refuseOtherFormat(source);
   const { value, faults } = spellOut(schema, source);
   const parsed = schema.safeParse(Object.assign({ kind }, value), { error: plainWords });

@@ -7,6 +7,9 @@ import { pythonScript } from "./python-script.ts";
 import { type Agent, type Department, speaks } from "./schema.ts";
 import { toYaml } from "./write.ts";
 
+export const EXPORT_FORMATS = ["yaml", "autobuild", "python"] as const;
+export type ExportFormat = (typeof EXPORT_FORMATS)[number];
+
 export interface Exported {
   fileName: string;
   text: string;
@@ -106,7 +109,7 @@ function script(department: Department): string {
   });
 }
 
-export function exportDefinition(definition: Definition, format: "yaml" | "autobuild" | "python"): Exported {
+export function exportDefinition(definition: Definition, format: ExportFormat): Exported {
   const { name } = definition;
   if (format === "yaml") return { fileName: `${name}.yaml`, text: toYaml(definition), dropped: [] };
   if (definition.kind === "pipeline") {

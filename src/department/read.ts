@@ -14,7 +14,7 @@ type ReadDocument = (name: string, bytes: Uint8Array) => Promise<string>;
 /** A PDF is many times the size of its text. */
 const MAX_DOCUMENT_BYTES = 100_000_000;
 
-function onlySource(content: Uint8Array | string, fileName: string): Source {
+export function onlySource(content: Uint8Array | string, fileName: string): Source {
   const [source, ...others] = readSources(content, fileName);
   if (others.length === 0) return source;
   throw new UserError(
@@ -27,7 +27,7 @@ export function parseDefinition(content: Uint8Array | string, fileName: string):
   return checkDefinition(onlySource(content, fileName), "upload");
 }
 
-async function readBytes(path: string): Promise<Uint8Array> {
+export async function readBytes(path: string): Promise<Uint8Array> {
   const refuse = (error: NodeJS.ErrnoException): never => {
     const isMissing = error.code === "ENOENT" || error.code === "ENOTDIR";
     throw new UserError(

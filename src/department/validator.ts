@@ -51,7 +51,7 @@ function withoutRefs(root: JsonSchema): unknown {
 }
 
 /** RE2 takes linear time, where JavaScript's own engine can be made to hang by a pattern such as `(a+)+$`. */
-function linearPattern(pattern: string): { test(text: string): boolean; toString(): string } {
+export function linearPattern(pattern: string): { test(text: string): boolean; toString(): string } {
   const { RE2JS }: typeof import("re2js") = require("re2js");
   if (pattern.length > MAX_PATTERN) throw new UserError(`a pattern is over ${MAX_PATTERN} characters. Shorten it`);
   try {

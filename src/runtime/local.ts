@@ -2,19 +2,22 @@ import { type Run, rootOf } from "../pipeline/state.ts";
 import { localQueue } from "../store/index.ts";
 import { Bell } from "./bell.ts";
 import type { Command } from "./command.ts";
+import type { Launch } from "./runs.ts";
 import { Runtime } from "./runtime.ts";
 import type { Services } from "./services.ts";
-import type { Surface } from "./surface.ts";
+import { type Surface, TERMINAL, TERMINAL_USER } from "./surface.ts";
 
 const LOCAL_RUNS = 50;
 
 /** A runtime for the terminal or a program. It works only on the runs that it starts, even beside a bot on one Redis. */
 export class LocalRuntime extends Runtime {
   readonly services: Services;
+  readonly #attended: boolean;
 
   private constructor(services: Services, commands: readonly Command[], attended: boolean) {
     super(services, localQueue(services.log), commands, attended);
     this.services = services;
+    this.#attended = attended;
   }
 
   static async open(
@@ -27,6 +30,10 @@ export class LocalRuntime extends Runtime {
     runtime.work(LOCAL_RUNS);
     await runtime.serve({ name: "terminal", surface }, { resume });
     return runtime;
+  }
+
+  start(launch: Omit<Launch, "place" | "by" | "attended">): Promise<Run> {
+    return this.runs.start({ ...launch, place: TERMINAL, by: TERMINAL_USER, attended: this.#attended });
   }
 
   /** Waits until the run has ended and all of it has been shown. */

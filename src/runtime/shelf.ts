@@ -5,7 +5,7 @@ import { type Phrases, phrasesSchema } from "../chat/motivator.ts";
 import { importFile } from "../department/import.ts";
 import { findNamed } from "../department/names.ts";
 import type { Definition } from "../department/pipeline-schema.ts";
-import { loadDefinition } from "../department/read.ts";
+import { loadDefinition, loadDefinitions } from "../department/read.ts";
 import type { Agent } from "../department/schema.ts";
 import { UserError } from "../errors.ts";
 import { packageRoot } from "../package-root.ts";
@@ -20,15 +20,21 @@ export interface Shelf {
 }
 
 /** Knowledge files are read with no model, so pictures and recordings are refused. */
-export async function readDefinitionFile(path: string): Promise<Definition> {
-  return loadDefinition(path, async (name, bytes) => {
-    const { checkFile, fileToText } = await import("../knowledge/index.ts");
-    const never = (): Promise<never> =>
-      Promise.reject(new UserError(`${name} is not a document. Use text, PDF or Word.`));
-    const models = { has: () => false, describe: never, embed: never, transcribe: never, draw: never };
-    await checkFile({ name, bytes }, models.has);
-    return fileToText({ name, bytes }, models, new AbortController().signal);
-  });
+async function readDocument(name: string, bytes: Uint8Array): Promise<string> {
+  const { checkFile, fileToText } = await import("../knowledge/index.ts");
+  const never = (): Promise<never> =>
+    Promise.reject(new UserError(`${name} is not a document. Use text, PDF or Word.`));
+  const models = { has: () => false, describe: never, embed: never, transcribe: never, draw: never };
+  await checkFile({ name, bytes }, models.has);
+  return fileToText({ name, bytes }, models, new AbortController().signal);
+}
+
+export function readDefinitionFile(path: string): Promise<Definition> {
+  return loadDefinition(path, readDocument);
+}
+
+export function readDefinitionsFile(path: string): Promise<[Definition, ...Definition[]]> {
+  return loadDefinitions(path, readDocument);
 }
 
 async function readFolder(folder: string): Promise<Definition[]> {

@@ -69,6 +69,10 @@ export interface Person {
   roles: string[];
 }
 
+/** The local space, which the terminal and programs share, and its one user. */
+export const TERMINAL: Place = { space: "terminal", channel: "terminal" };
+export const TERMINAL_USER: Person = { id: "you", name: "you", manager: true, roles: [] };
+
 /** A file that a person sent, not yet downloaded. */
 export interface Upload {
   name: string;

@@ -20,6 +20,8 @@ export interface Call {
   key: string;
   /** How many calls in a row led to this one, itself included. */
   depth: number;
+  /** Milliseconds from the server's latest answer to the start of this request. */
+  gap: number;
   answered: boolean;
   cancelled: boolean;
 }
@@ -38,6 +40,8 @@ interface Options {
   settle?: number;
   /** False keeps no record, for benchmarks and soaks. */
   record?: boolean;
+  /** False takes requests of any shape, such as AutoGen's. */
+  strict?: boolean;
 }
 
 const textOf = (content) =>
@@ -62,11 +66,12 @@ function refusal({ messages }) {
 }
 
 /** An OpenAI-compatible server that answers from scripts, the first that has an answer, and is strict about the request's shape. */
-export async function startModel(scripts: Script | Script[], { delay = 0, settle = 0, record = true }: Options = {}) {
+export async function startModel(scripts: Script | Script[], { delay = 0, settle = 0, record = true, strict = true }: Options = {}) {
   const calls: Call[] = [];
   const faults: string[] = [];
-  const totals = { calls: 0, promptCharacters: 0, depth: 0 };
+  const totals = { calls: 0, depth: 0 };
   let lastRequest = 0;
+  let lastAnswer = 0;
   let open = 0;
 
   async function answerTo(call: Call): Promise<Answer> {
@@ -82,25 +87,25 @@ export async function startModel(scripts: Script | Script[], { delay = 0, settle
     const send = (status, body) =>
       response.writeHead(status, { "content-type": "application/json" }).end(JSON.stringify(body));
     if (request.method === "GET") return send(200, { object: "list", data: [{ id: "scripted", object: "model" }] });
+    const gap = performance.now() - lastAnswer;
     const body = await json(request).catch(() => undefined);
     if (!body) return;
-    const fault = refusal(body);
+    const fault = strict && refusal(body);
     if (fault) return faults.push(fault) && send(400, { error: { message: fault } });
 
     const [system, ...messages] = body.messages.map(({ role, content }) => ({ role, content: textOf(content) }));
     const header = (name) => decodeURIComponent(request.headers[`x-conveyer-${name}`] ?? "");
     const call: Call = {
       ...{ call: header("call"), agent: header("agent"), department: header("department") },
-      ...{ system: system.content, messages, last: messages.at(-1).content, model: body.model },
+      ...{ system: system.content, messages, last: (messages.at(-1) ?? system).content, model: body.model },
       all: [system, ...messages].map(({ content }) => content).join("\n"),
       schema: body.response_format?.json_schema?.schema,
       tools: (body.tools ?? []).map((tool) => tool.function.name),
       key: request.headers.authorization?.replace("Bearer ", "") ?? "",
-      ...{ depth: totals.depth + 1, answered: false, cancelled: false },
+      ...{ depth: totals.depth + 1, gap, answered: false, cancelled: false },
     };
     if (record) calls.push(call);
     totals.calls++;
-    totals.promptCharacters += call.all.length;
     lastRequest = Date.now();
     open++;
     response.on("close", () => {
@@ -121,6 +126,7 @@ export async function startModel(scripts: Script | Script[], { delay = 0, settle
       type: "function",
       function: { name, arguments: typeof input === "string" ? input : JSON.stringify(input) },
     }));
+    const [input, output] = [call.all.length, content?.length ?? 40].map((length) => Math.ceil(length / 4));
     send(200, {
       ...{ id: "scripted", object: "chat.completion", created: 0, model: body.model },
       choices: [
@@ -130,11 +136,9 @@ export async function startModel(scripts: Script | Script[], { delay = 0, settle
           finish_reason: answer.cut ? "length" : "stop",
         },
       ],
-      usage: {
-        prompt_tokens: Math.ceil(call.all.length / 4),
-        completion_tokens: Math.ceil((content?.length ?? 40) / 4),
-      },
+      usage: { prompt_tokens: input, completion_tokens: output, total_tokens: input + output },
     });
+    lastAnswer = performance.now();
   });
   await once(server.listen(0, "127.0.0.1"), "listening");
   const url = `http://127.0.0.1:${(server.address() as AddressInfo).port}/v1`;

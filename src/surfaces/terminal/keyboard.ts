@@ -1,10 +1,10 @@
 import { UserError } from "../../errors.ts";
 import type { Form, Visitor } from "../../runtime/desk.ts";
 import type { Reception } from "../../runtime/reception.ts";
-import type { Card, Upload } from "../../runtime/surface.ts";
+import { type Card, TERMINAL, TERMINAL_USER, type Upload } from "../../runtime/surface.ts";
 import type { Console } from "./console.ts";
 import { uploadOf } from "./files.ts";
-import { TERMINAL, TERMINAL_USER, type TerminalSurface } from "./surface.ts";
+import type { TerminalSurface } from "./surface.ts";
 
 interface Parts {
   desk: Reception;

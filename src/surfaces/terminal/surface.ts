@@ -1,9 +1,6 @@
-import type { Button, Card, Incoming, Person, Place, Post, Sent, Surface } from "../../runtime/surface.ts";
+import { type Button, type Card, type Incoming, type Place, type Post, type Sent, type Surface, TERMINAL } from "../../runtime/surface.ts";
 import { Pen, printable } from "./draw.ts";
 import { saveFile } from "./files.ts";
-
-export const TERMINAL: Place = { space: "terminal", channel: "terminal" };
-export const TERMINAL_USER: Person = { id: "you", name: "you", manager: true, roles: [] };
 
 export interface Screen {
   write(text: string): void;

@@ -1,0 +1,16 @@
+// `npm run bench`, or `npm run bench -- versus turns` for some of it. docs/performance.md explains each figure.
+import { cpus } from "node:os";
+import { help, load, waiting, workers } from "./scale.ts";
+import { turns } from "./turns.ts";
+import { versus } from "./versus.ts";
+
+const parts = { versus, turns, load, waiting, workers, help };
+const wanted = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(parts);
+if (wanted.some((name) => !Object.hasOwn(parts, name))) {
+  console.error(`Choose from: ${Object.keys(parts).join(", ")}.`);
+  process.exit(2);
+}
+
+console.log(`Node ${process.versions.node} on ${cpus().length} × ${cpus()[0].model}.`);
+console.log("The model is scripted, so these figures measure orchestration, not the quality of answers.");
+for (const name of wanted) await parts[name]();

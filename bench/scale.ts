@@ -1,0 +1,127 @@
+// Many runs at once, many runs waiting, several workers, and start-up.
+import assert from "node:assert";
+import { join } from "node:path";
+import { setTimeout as sleep } from "node:timers/promises";
+import { loggingFor } from "../src/runtime/services.ts";
+import { Spaces } from "../src/runtime/spaces.ts";
+import { readSettings } from "../src/settings.ts";
+import { openStore } from "../src/store/index.ts";
+import { number } from "../src/words.ts";
+import { startRedis } from "../tests/loopback/redis.ts";
+import { conveyer } from "../tests/support/executable.ts";
+import { finalsIn, megabytes, openStage } from "./bot.ts";
+import { freshFolder, median, percentile, show, times } from "./figures.ts";
+import { DELAY_MS, IN_A_ROW, IN_ROUNDS } from "./jobs.ts";
+
+async function until(isDone: () => boolean) {
+  while (!isDone()) await sleep(50);
+}
+
+/** 500 runs in 50 servers, begun at 25 a second. At 5 s a call, all are at work together for half a minute. */
+export async function load() {
+  const stage = await openStage({ rounds: IN_A_ROW, delay: 5000 });
+  const { discord } = stage;
+  const channels = Array.from({ length: 50 }, () => discord.addGuild().channels[0]);
+  const bot = await stage.start();
+  const answers = [];
+  let atOnce = 0;
+  for (let index = 0; index < 500; index++, await sleep(40)) answers.push(stage.run(channels[index % channels.length]));
+  const finished = () => channels.reduce((sum, channel) => sum + finalsIn(channel).length, 0);
+  for (let index = 0; finished() < 500; index++, await sleep(100)) {
+    if (finished() === 0) atOnce = channels.reduce((sum, { threads }) => sum + threads.length, 0);
+    answers.push(discord.command("run status", {}, { in: channels[index % channels.length].threads[0] }));
+  }
+  const acks = (await Promise.all(answers)).map(({ ackMs }) => ackMs);
+  const peak = megabytes(bot, "VmHWM");
+  await bot.stop();
+  await stage.close();
+  assert.deepEqual(discord.violations, []);
+  const head = ["At work at once", "Peak memory", "Commands", "Acknowledged, median", "p99", "Slowest"];
+  const row = [atOnce, `${number(peak)} MB`, acks.length, ...[0.5, 0.99, 1].map((share) => `${number(percentile(acks, share))} ms`)];
+  show("500 runs in one process", head, [row]);
+}
+
+/** Stores the one waiting run `count` times over, each with a thread of its own. */
+async function multiply({ cwd, discord }, count: number) {
+  const settings = readSettings({ CONVEYER_DATA: join(cwd, ".conveyer") });
+  const store = await openStore(settings, loggingFor(settings).log);
+  const { deliveries, threads } = new Spaces(store);
+  const [summary] = await store.log.list({ phase: "waiting", limit: 1 });
+  const { space } = summary;
+  const [events, delivery] = await Promise.all([store.log.read(summary.id, 0), deliveries.get(space, summary.id)]);
+  const record = await threads.get(space, delivery.threads[""].thread);
+  for (let index = 1; index < count; index++) {
+    const id = index.toString(16).padStart(18, "0");
+    const { place } = discord.addThread();
+    await store.log.append({ ...summary, id }, 0, events);
+    await store.log.settle(id, events.length);
+    await deliveries.set(space, id, { ...delivery, threads: { "": place } });
+    await threads.set(space, place.thread, { ...record, run: id });
+  }
+  await store.close();
+}
+
+export async function waiting() {
+  const stage = await openStage({ rounds: IN_ROUNDS, delay: 0 });
+  const { discord } = stage;
+  const measure = async () => {
+    const starts = await times(5, async () => {
+      const bot = await stage.start();
+      await bot.stop();
+      return bot.seconds;
+    });
+    const bot = await stage.start();
+    // Idle means after it has looked for missed messages, and V8 has given back what that took.
+    for (let before = -1; discord.requests.length > before; await sleep(30_000)) before = discord.requests.length;
+    const idle = megabytes(bot, "VmRSS");
+    await bot.stop();
+    return { seconds: median(starts), idle };
+  };
+  const none = await measure();
+  const bot = await stage.start();
+  await stage.run();
+  await until(() => finalsIn(discord.channel).length > 0);
+  await bot.stop();
+  await multiply(stage, 10_000);
+  const many = await measure();
+  await stage.close();
+  show(
+    "Runs that wait for review",
+    ["Waiting", "Bot ready", "Idle memory"],
+    [
+      [0, `${none.seconds.toFixed(2)} s`, `${number(none.idle)} MB`],
+      ["10,000", `${many.seconds.toFixed(2)} s`, `${number(many.idle)} MB`],
+      ["Ratio", (many.seconds / none.seconds).toFixed(2), (many.idle / none.idle).toFixed(2)],
+    ],
+  );
+}
+
+export async function workers() {
+  const runs = 60;
+  const rates = [];
+  for (const count of [1, 2]) {
+    const redis = await startRedis("--maxmemory-policy", "noeviction");
+    const env = { REDIS_URL: redis.url, CONVEYER_SPACE_RUNS: `${runs}` };
+    const stage = await openStage({ rounds: IN_ROUNDS, delay: DELAY_MS, env });
+    const processes = [await stage.start([], { CONVEYER_WORKER_RUNS: "0" })];
+    processes.push(...(await times(count, () => stage.start(["worker"], { CONVEYER_WORKER_RUNS: "5" }))));
+    const began = performance.now();
+    await times(runs, () => stage.run());
+    await until(() => finalsIn(stage.discord.channel).length === runs);
+    rates.push(runs / ((performance.now() - began) / 60_000));
+    await Promise.all(processes.map((each) => each.stop()));
+    await Promise.all([stage.close(), redis.close()]);
+  }
+  const rows = rates.map((rate, index) => [index + 1, rate.toFixed(1), `${(rate / rates[0]).toFixed(2)}×`]);
+  show(`${runs} runs, on workers that take 5 at once`, ["Workers", "Runs a minute", "Throughput"], rows);
+}
+
+export async function help() {
+  const cwd = freshFolder();
+  const seconds = await times(11, async () => {
+    const began = performance.now();
+    assert.equal((await conveyer(["--help"], { cwd })).code, 0);
+    return (performance.now() - began) / 1000;
+  });
+  show("Start-up", ["Command", "Median"], [["conveyer --help", `${median(seconds).toFixed(2)} s`]]);
+}
