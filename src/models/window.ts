@@ -22,14 +22,14 @@ export function outputCap(window: number, prompt: number, configured: number | u
 /** How many tokens a remote model takes: as configured, else guessed, and corrected by what its server says. */
 export class Window {
   size: number;
-  /** The server would cut a request that is too long, and not say so. */
+  /** The server may cut a request that is too long, and not say so. */
   isSilent: boolean;
   #isGuess: boolean;
 
   constructor({ context, address, apiType }: RemoteEntry) {
     const silent = apiType === "ollama" ? OLLAMA_WINDOW : SILENT_PORTS[new URL(address.base).port];
     this.size = context ?? silent ?? (isHosted(address) ? HOSTED_WINDOW : OTHER_WINDOW);
-    this.isSilent = silent !== undefined;
+    this.isSilent = silent !== undefined || (context !== undefined && !isHosted(address));
     this.#isGuess = context === undefined;
   }
 
