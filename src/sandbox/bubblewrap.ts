@@ -40,7 +40,9 @@ function throughPrivateFolders(mounts: Mounts): string[] {
 async function exceeded(pid: string, limits: Limits): Promise<Cap | undefined> {
   const root = `/proc/${pid}/root`;
   const pids = (await readdir(`${root}/proc`)).filter((name) => /^\d+$/.test(name));
-  const statuses = await Promise.all(pids.map((each) => readFile(`${root}/proc/${each}/status`, "utf8").catch(() => "")));
+  const statuses = await Promise.all(
+    pids.map((each) => readFile(`${root}/proc/${each}/status`, "utf8").catch(() => "")),
+  );
   const sizes = statuses.join("").matchAll(/^(?:RssAnon|RssShmem|VmSwap|VmPTE):\s+(\d+) kB/gm);
   if ([...sizes].reduce((sum, [, size]) => sum + Number(size) * 1024, 0) > limits.memory) return "memory";
   const disks = await Promise.all(WRITABLE.map((path) => statfs(root + path)));

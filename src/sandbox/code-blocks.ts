@@ -12,7 +12,8 @@ const LABELS: [Language, RegExp][] = [
 ];
 
 /** Blocks that show something and are not meant to run. */
-const DATA = /^(|te?xt|plain(text)?|output|console|log|json[lc5]?|[ct]sv|ya?ml|toml|ini|xml|html|svg|css|md|markdown|diff)$/;
+const DATA =
+  /^(|te?xt|plain(text)?|output|console|log|json[lc5]?|[ct]sv|ya?ml|toml|ini|xml|html|svg|css|md|markdown|diff)$/;
 
 const FILENAME = /^(?:#|\/\/|--|;|\/\*|<!--) ?filename:(.{1,300})$/i;
 
@@ -28,7 +29,9 @@ interface Block {
 function blockOf(written: string, code: string): Block {
   const lines = code.split(/\r?\n/);
   const at = lines[0]?.startsWith("#!") ? 1 : 0;
-  const filename = FILENAME.exec(lines[at]?.trim() ?? "")?.[1]?.replace(/(-->|\*\/)$/, "").trim();
+  const filename = FILENAME.exec(lines[at]?.trim() ?? "")?.[1]
+    ?.replace(/(-->|\*\/)$/, "")
+    .trim();
   const label = (written || /\.(\w+)$/.exec(filename ?? "")?.[1] || "").toLowerCase();
   // Code keeps the comment, so that line numbers in errors match the message. In data it would be a fault.
   const isData = filename && !languageOf(label);
@@ -97,7 +100,8 @@ export async function runCodeBlocks(
   const answers: string[] = [];
   for (const [index, block] of blocks.entries()) {
     const { ok, text } = await handle(sandbox, block, folder, signal).catch((error: unknown) => {
-      if (error instanceof UserError && error.code === "input") return { ok: false, text: `Not run:\n${fenced(error.message)}` };
+      if (error instanceof UserError && error.code === "input")
+        return { ok: false, text: `Not run:\n${fenced(error.message)}` };
       throw error;
     });
     answers.push(text);

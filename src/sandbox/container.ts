@@ -1,5 +1,15 @@
 import type { ChildProcessWithoutNullStreams } from "node:child_process";
-import { type Cap, type Files, type Job, KILLED, type Language, type Limits, MIB, type Outcome, stopped } from "./job.ts";
+import {
+  type Cap,
+  type Files,
+  type Job,
+  KILLED,
+  type Language,
+  type Limits,
+  MIB,
+  type Outcome,
+  stopped,
+} from "./job.ts";
 
 /** Far above what the folder keeps, since programs make scratch files. Each costs the kernel memory. */
 export const MAX_SCRATCH_FILES = 10_000;

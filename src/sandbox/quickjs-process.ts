@@ -46,7 +46,9 @@ type HostFunction = (...texts: string[]) => string | undefined;
 function install(vm: QuickJSContext, functions: Record<string, HostFunction>): void {
   const host = vm.newObject();
   for (const [name, call] of Object.entries(functions)) {
-    const wrapped = vm.newFunction(name, (...handles) => vm.newString(call(...handles.map((each) => vm.getString(each))) ?? ""));
+    const wrapped = vm.newFunction(name, (...handles) =>
+      vm.newString(call(...handles.map((each) => vm.getString(each))) ?? ""),
+    );
     vm.setProp(host, name, wrapped);
   }
   vm.setProp(vm.global, "host", host);
@@ -108,14 +110,17 @@ async function run({ job: { files, entry, stdin }, limits }: QuickJsRequest): Pr
     const thrown = evaluate(vm, read(entry), entry);
     if (thrown && ending === undefined) {
       const error = vm.dump(thrown);
-      failure = error?.message === undefined ? `Uncaught ${error}` : `${error.name}: ${error.message}\n${error.stack ?? ""}`;
+      failure =
+        error?.message === undefined ? `Uncaught ${error}` : `${error.name}: ${error.message}\n${error.stack ?? ""}`;
     }
   } catch (error) {
     failure = String(error);
   }
   if (failure?.startsWith("InternalError: out of memory")) ending ??= "memory";
   output = (output + (failure ?? "")).slice(0, limits.output);
-  return typeof ending === "string" ? stopped(ending, output) : { exitCode: ending ?? (failure ? 1 : 0), output, files };
+  return typeof ending === "string"
+    ? stopped(ending, output)
+    : { exitCode: ending ?? (failure ? 1 : 0), output, files };
 }
 
 answerParent(run);

@@ -6,6 +6,7 @@ import type { Folder } from "../tools/tool.ts";
 import { type Choice, chooseSandbox } from "./choose.ts";
 import { MAX_FILE_BYTES, readFolder, saveChanges, saveFile } from "./files.ts";
 import { type Cap, type Language, LIMITS, type Limits, MIB } from "./job.ts";
+import { unlessAborted } from "./waiting.ts";
 
 export interface Program {
   language: Language;
@@ -44,15 +45,6 @@ function manual({ kind, languages }: Choice, network: boolean, limits: Limits): 
     `Limits: ${limits.seconds} seconds, ${limits.memory / MIB} MiB of memory, ${limits.processes} processes, and ` +
       `${limits.files} files of up to ${MAX_FILE_BYTES / MIB} MiB each and ${limits.disk / MIB} MiB in all.`,
   ].join("\n");
-}
-
-/** A run that is stopped does not wait for its place in the queue. */
-function unlessAborted<T>(work: Promise<T>, signal: AbortSignal): Promise<T> {
-  return new Promise((resolve, reject) => {
-    const abort = (): void => reject(signal.reason);
-    signal.addEventListener("abort", abort);
-    work.then(resolve, reject).finally(() => signal.removeEventListener("abort", abort));
-  });
 }
 
 export function createSandbox(settings: Settings, log: Logger, limits: Limits = LIMITS): Sandbox {
@@ -94,7 +86,10 @@ export function createSandbox(settings: Settings, log: Logger, limits: Limits = 
     },
     async run(program, folder, signal) {
       signal.throwIfAborted();
-      return unlessAborted(inTurn(() => runNow(program, folder, signal)), signal);
+      return unlessAborted(
+        inTurn(() => runNow(program, folder, signal)),
+        signal,
+      );
     },
   };
 }

@@ -3,7 +3,10 @@ import { createRequire } from "node:module";
 import { extname } from "node:path";
 import { fileURLToPath, pathToFileURL } from "node:url";
 import { Worker } from "node:worker_threads";
-import { type Limits, MIB } from "./job.ts";
+import pLimit from "p-limit";
+import { UserError } from "../errors.ts";
+import { LIMITS, type Limits, MIB } from "./job.ts";
+import { unlessAborted } from "./waiting.ts";
 
 /** Runs beside the work, which may never yield. Node's own heap limit does not count buffers or WebAssembly. */
 const WATCHDOG = `
@@ -21,19 +24,34 @@ interface Order<Request> {
   parent: number;
 }
 
-export type Answer<Reply> = { reply: Reply } | { stoppedBy: "time" | "memory" };
+/** The machine's memory is shared by everything in this process, and so is the queue. */
+const inTurn = pLimit(LIMITS.concurrency);
+
+type Answer<Reply> = { reply: Reply } | { stoppedBy: "time" | "memory" };
 
 /**
  * Has one of our own modules answer a request in a process of its own, for work that hostile input can make
  * endless. `module` has no extension, as it is TypeScript in a checkout and JavaScript once built.
  */
-export async function askSubprocess<Request, Reply>(
+export function askSubprocess<Request, Reply>(
   module: URL,
   request: Request,
   limits: Pick<Limits, "seconds" | "memory">,
-  signal?: AbortSignal,
+  signal: AbortSignal,
 ): Promise<Answer<Reply>> {
-  signal?.throwIfAborted();
+  return unlessAborted(
+    inTurn(() => askNow<Request, Reply>(module, request, limits, signal)),
+    signal,
+  );
+}
+
+async function askNow<Request, Reply>(
+  module: URL,
+  request: Request,
+  limits: Pick<Limits, "seconds" | "memory">,
+  signal: AbortSignal,
+): Promise<Answer<Reply>> {
+  signal.throwIfAborted();
   const extension = extname(fileURLToPath(import.meta.url));
   const execArgv =
     extension === ".ts" ? ["--import", pathToFileURL(createRequire(import.meta.url).resolve("tsx")).href] : [];
@@ -45,31 +63,39 @@ export async function askSubprocess<Request, Reply>(
   });
   let deadline: NodeJS.Timeout | undefined;
   const kill = (): void => void child.kill("SIGKILL");
-  signal?.addEventListener("abort", kill);
+  signal.addEventListener("abort", kill);
   try {
     const answer = await new Promise<Answer<Reply>>((resolve, reject) => {
       deadline = setTimeout(() => resolve({ stoppedBy: "time" }), limits.seconds * 1000);
       child.on("error", reject);
-      child.on("message", (reply) => resolve({ reply: reply as Reply }));
+      child.on("message", (message: { reply: Reply } | { refusal: string }) => {
+        if ("reply" in message) resolve(message);
+        else reject(new UserError(message.refusal));
+      });
       child.on("close", (code) => {
         if (code === null) resolve({ stoppedBy: "memory" });
         else reject(new Error(`A subprocess ended with exit code ${code} before it answered.`));
       });
       child.send({ request, memory: BASE_MEMORY + limits.memory, parent: process.pid } satisfies Order<Request>);
     });
-    signal?.throwIfAborted();
+    signal.throwIfAborted();
     return answer;
   } finally {
     clearTimeout(deadline);
-    signal?.removeEventListener("abort", kill);
+    signal.removeEventListener("abort", kill);
     kill();
   }
 }
 
-/** The other end of `askSubprocess`. */
+/** The other end of `askSubprocess`. A `UserError` that the work throws is thrown there. */
 export function answerParent<Request, Reply>(work: (request: Request) => Promise<Reply>): void {
   process.once("message", async ({ request, memory, parent }: Order<Request>) => {
     new Worker(WATCHDOG, { eval: true, execArgv: [], workerData: { memory, parent } });
-    process.send?.(await work(request));
+    try {
+      process.send?.({ reply: await work(request) });
+    } catch (error) {
+      if (!(error instanceof UserError)) throw error;
+      process.send?.({ refusal: error.message });
+    }
   });
 }

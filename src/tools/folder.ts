@@ -1,0 +1,59 @@
+import { z } from "zod";
+import { unknownName } from "../errors.ts";
+import { fileToText } from "../knowledge/attachment.ts";
+import type { NamedFile } from "../knowledge/kind.ts";
+import { nameInFolder, readFolder, saveFile } from "../sandbox/files.ts";
+import { LIMITS } from "../sandbox/job.ts";
+import { defineTool } from "./define.ts";
+import type { Folder, Tool } from "./tool.ts";
+
+/** Below what the runtime passes to a model whole, so that reading a long file does not save a copy of it. */
+const PART = 10_000;
+
+export const fileName = z.string().describe("The file's name in the working folder");
+export const offset = z.int().min(0).default(0).describe("The character to start from, to read on in a long text");
+
+export async function openFile(folder: Folder, written: string): Promise<NamedFile> {
+  const name = nameInFolder(written);
+  const bytes = await folder.read(name);
+  if (!bytes) throw unknownName("file", name, folder.names());
+  return { name, bytes };
+}
+
+/** One part of a long text, with the way to the next. */
+export function partOf(text: string, from: number): string {
+  if (from >= text.length) return text ? `[It has only ${text.length} characters.]` : "[It holds no text.]";
+  const splitsPair = /[\ud800-\udbff]/.test(text.charAt(from + PART - 1));
+  const to = from + PART - (splitsPair ? 1 : 0);
+  const more = to < text.length ? `\n[${text.length - to} more characters. To read on, set offset to ${to}.]` : "";
+  return text.slice(from, to) + more;
+}
+
+export const folderTools: Tool[] = [
+  defineTool({
+    name: "list_files",
+    description: "Lists the files in the working folder: those that people attached and those that the team made.",
+    input: z.object({}),
+    async run(_, { folder }) {
+      const lines = [...(await readFolder(folder))].map(([name, bytes]) => `${name} (${bytes.length} bytes)`);
+      return lines.join("\n") || "The working folder is empty.";
+    },
+  }),
+  defineTool({
+    name: "read_file",
+    description: "Reads a file in the working folder as text: plain text, code, CSV, PDF or Word.",
+    input: z.object({ name: fileName, offset }),
+    async run({ name, offset }, { folder, models, signal }) {
+      return partOf(await fileToText(await openFile(folder, name), models, signal), offset);
+    },
+  }),
+  defineTool({
+    name: "write_file",
+    description: "Saves a text file in the working folder, replacing one of that name. People get it with the result.",
+    input: z.object({ name: fileName, content: z.string().describe("The whole text of the file") }),
+    async run({ name, content }, { folder }) {
+      const bytes = Buffer.from(content);
+      return `Saved ${await saveFile(folder, name, bytes, LIMITS)} (${bytes.length} bytes).`;
+    },
+  }),
+];

@@ -1,0 +1,40 @@
+import { z } from "zod";
+import { UserError } from "../../errors.ts";
+import type { NamedFile } from "../../knowledge/kind.ts";
+import { kindOf } from "../../knowledge/kind.ts";
+import { LIMITS } from "../../sandbox/job.ts";
+import { askSubprocess } from "../../sandbox/subprocess.ts";
+import { defineTool } from "../define.ts";
+import { fileName, openFile } from "../folder.ts";
+import type { Question } from "./summary.ts";
+
+/** A larger table would hold up every other run, so it gets a process of its own. */
+const LARGEST_IN_PROCESS = 100_000;
+
+export interface TableRequest {
+  file: NamedFile;
+  question: Question;
+}
+
+export const tableStatistics = defineTool({
+  name: "table_statistics",
+  description:
+    "Summarises the data in a CSV or TSV table in the working folder: count, sum, mean, sample standard deviation, " +
+    "quartiles and range of numeric columns, and the commonest values of the others.",
+  input: z.object({
+    name: fileName,
+    column: z.string().optional().describe("Only this column"),
+    groupBy: z.string().optional().describe("Also give the figures for each value of this column"),
+    decimal: z.enum([".", ","]).optional().describe("The decimal mark, if it was guessed wrongly"),
+  }),
+  async run({ name, ...question }, { folder, signal }) {
+    const file = await openFile(folder, name);
+    if ((await kindOf(file)).kind !== "text")
+      throw new UserError(`${file.name} is not a table. Name a CSV or TSV file.`);
+    if (file.bytes.length <= LARGEST_IN_PROCESS) return (await import("./summary.ts")).summarise(file, question);
+    const module = new URL("./summary-process", import.meta.url);
+    const answer = await askSubprocess<TableRequest, string>(module, { file, question }, LIMITS, signal);
+    if ("reply" in answer) return answer.reply;
+    throw new UserError(`${file.name} takes too much ${answer.stoppedBy} to summarise. Use a part of it.`);
+  },
+});

@@ -1,0 +1,45 @@
+import { z } from "zod";
+import { decodeText } from "../../department/decode.ts";
+import { UserError } from "../../errors.ts";
+import { documentText } from "../../knowledge/document.ts";
+import { kindOf } from "../../knowledge/kind.ts";
+import { defineTool } from "../define.ts";
+import { offset, partOf } from "../folder.ts";
+import type { Tool } from "../tool.ts";
+import { bodyOf, type Get } from "./get.ts";
+import type { Web } from "./web.ts";
+
+/** In the encoding that the header or the page's own start declares, if that holds. */
+function decodePage(bytes: Uint8Array, type: string, name: string): string {
+  const start = Buffer.from(bytes.subarray(0, 2048)).toString("latin1");
+  const declared = /charset=["']?([\w-]+)/i.exec(`${type} ${start}`)?.[1];
+  try {
+    // Servers declare Latin-1 by default, whatever they send.
+    if (declared && !/8859-1$|ascii|latin1|1252/i.test(declared))
+      return new TextDecoder(declared, { fatal: true }).decode(bytes);
+  } catch {
+    return decodeText(bytes, name);
+  }
+  return decodeText(bytes, name);
+}
+
+export async function fetchText(get: Get, written: string, signal: AbortSignal): Promise<string> {
+  const url = /^[\w-]+(\.[\w-]+)+(\/|$)/.test(written) ? `https://${written}` : written;
+  const reply = await get(url, signal);
+  const file = { name: "The page", bytes: bodyOf(reply, new URL(url).host) };
+  const { kind } = await kindOf(file);
+  if (kind === "pdf" || kind === "word") return documentText(file.name, { kind, bytes: file.bytes }, signal);
+  if (kind !== "text") throw new UserError("That address holds no text. Fetch a web page, a PDF or a Word file.");
+  const text = decodePage(file.bytes, reply.type, file.name);
+  const isHtml = reply.type ? /html/i.test(reply.type) : /^\s*<(!doctype )?html/i.test(text);
+  return isHtml ? documentText(file.name, { kind: "html", html: text, url }, signal) : text;
+}
+
+export function fetchPage(web: Web): Tool {
+  return defineTool({
+    name: "fetch_page",
+    description: "Reads a public web page, or a PDF on the web, as text. It runs no scripts and cannot log in.",
+    input: z.object({ url: z.string().trim().min(1).max(2000).describe("The page's address"), offset }),
+    run: async ({ url, offset }, { signal }) => partOf(await web.fetchText(url, signal), offset),
+  });
+}
