@@ -1,6 +1,7 @@
 import { UserError } from "../errors.ts";
 
 export const OPENAI = "https://api.openai.com/v1";
+export const OPENROUTER = "https://openrouter.ai/api/v1";
 
 /** The OpenAI-compatible address of each vendor that AutoGen knows by `api_type`. */
 export const VENDORS: Record<string, string> = {
@@ -56,6 +57,6 @@ export function serverOf({ base, isAzure }: Address): string {
 /** Whether it is a vendor's own service, all of which need a key and report an overflow. */
 export function isHosted({ base, isAzure }: Address): boolean {
   const { origin } = new URL(base);
-  const known = [OPENAI, "https://openrouter.ai/api/v1", ...Object.values(VENDORS)];
+  const known = [OPENAI, OPENROUTER, ...Object.values(VENDORS)];
   return isAzure || known.some((each) => origin.startsWith("https:") && each.startsWith(`${origin}/`));
 }

@@ -34,6 +34,7 @@ export interface RemoteEntry extends Basics {
 export interface EmbeddedEntry extends Basics {
   kind: "embedded";
   file: string;
+  threads: number | undefined;
 }
 
 export type Entry = RemoteEntry | EmbeddedEntry;
@@ -86,6 +87,7 @@ const entrySchema = z
     extra_headers: headers,
     timeout: seconds,
     concurrency: count,
+    threads: count,
     command: z.tuple([z.string({ error: ARGV }).min(1, ARGV)], z.coerce.string(), { error: ARGV }),
     startup: seconds,
     idle: seconds,
@@ -155,7 +157,8 @@ export function readEntry(raw: Record<string, unknown>, settings: Settings, name
   });
   // llama.cpp's server names its model after the file, so with an address this is only a name.
   if (/\.gguf$/i.test(model) && !(fields.base_url ?? fields.api_base ?? command)) {
-    return { ...basics(basename(model).slice(0, -".gguf".length), TIMEOUT_S.own), kind: "embedded", file: model };
+    const name = basename(model).slice(0, -".gguf".length);
+    return { ...basics(name, TIMEOUT_S.own), kind: "embedded", file: model, threads: fields.threads };
   }
   const id = fields.azure_deployment ?? model;
   const apiType = apiTypeOf(fields, named);

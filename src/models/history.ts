@@ -12,7 +12,8 @@ export type Turn =
   | {
       role: "assistant";
       text: string;
-      calls: Answered[] /** Set only for the server that sent it. */;
+      calls: Answered[];
+      /** Set only for the server that sent it. */
       native?: unknown;
     };
 

@@ -4,7 +4,9 @@ import type { Logger } from "../logger.ts";
 import type { Settings } from "../settings.ts";
 import { readEntries } from "./configuration.ts";
 import { Connection } from "./connection.ts";
+import { EmbeddedModel } from "./embedded.ts";
 import { Endpoint, secretsOf } from "./endpoint.ts";
+import { requireEngine } from "./engine.ts";
 import type { Entry, RemoteEntry } from "./entry.ts";
 import { draw, embed, transcribe } from "./media.ts";
 import { type Ability, type CallOptions, ModelError, type Models } from "./models.ts";
@@ -50,7 +52,10 @@ export async function loadModels(settings: Settings, log: Logger): Promise<Model
   const endpoints: Endpoint[] = [];
   const chat: ChatModel[] = [];
   for (const entry of entries) {
-    if (entry.kind === "embedded") continue;
+    if (entry.kind === "embedded") {
+      if (isChat(entry)) chat.push(new EmbeddedModel(entry, requireEngine(settings), log));
+      continue;
+    }
     const origin = originOf(entry);
     const server =
       servers.get(origin) ??
@@ -90,7 +95,8 @@ export async function loadModels(settings: Settings, log: Logger): Promise<Model
       board.firstAnswer(offering(board, "image"), options, (endpoint, attempt) => draw(endpoint, prompt, attempt)),
     secrets: () => [...new Set([settings.OPENAI_API_KEY ?? [], ...remotes.map(secretsOf)].flat())],
     close: async () => {
-      await Promise.all([...servers.values()].map((each) => each.close()));
+      const embedded = chat.filter((model) => model instanceof EmbeddedModel);
+      await Promise.all([...servers.values(), ...embedded].map((each) => each.close()));
       await connection.close();
     },
   };

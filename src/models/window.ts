@@ -11,7 +11,7 @@ const OTHER_WINDOW = 32_768;
 
 /** Room for a reasoning model to think and then answer. */
 const MOST_OUTPUT = 16_384;
-const LEAST_OUTPUT = 64;
+export const LEAST_OUTPUT = 64;
 
 /** vLLM and OpenAI count the limit against the window, so it must fit beside the prompt. */
 export function outputCap(window: number, prompt: number, configured: number | undefined): number {
