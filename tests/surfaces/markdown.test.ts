@@ -1,8 +1,10 @@
 import fc from "fast-check";
 import { describe, expect, it } from "vitest";
-import { renderMarkdown, splitMarkdown } from "../../src/surfaces/markdown/index.ts";
+import { splitMarkdown } from "../../src/surfaces/markdown/index.ts";
+import { parseSimple } from "../../src/surfaces/markdown/simple.ts";
 
 const DIALECTS = ["discord", "slack"] as const;
+const renderMarkdown = (text, dialect) => splitMarkdown(text, dialect, Number.POSITIVE_INFINITY).join("");
 const numbered = (count, line) => Array.from({ length: count }, (_, index) => line(index));
 
 describe("rendering", () => {
@@ -51,6 +53,42 @@ describe("rendering", () => {
       expect(renderMarkdown(`\`${token}\`\n\n\`\`\`\n${token}\n\`\`\``, "slack")).not.toMatch(/<[!@]/);
     },
   );
+});
+
+describe("the short cut past the parser", () => {
+  it("takes an ordinary reply", () => {
+    const reply = "## Draft\n\nIt's ready (v2), @Senior_Editor:\n- **Speed:** 2x\n- Use `sync`\n\n1. Check\n2. Ship";
+    expect(parseSimple(reply)?.map(({ type }) => type)).toEqual(["heading", "paragraph", "list", "list"]);
+  });
+
+  it("draws whatever it takes as the parser would", () => {
+    const bit = fc.oneof(
+      {
+        weight: 6,
+        arbitrary: fc.constantFrom("word", "two words", " and ", "编辑", "7", " **bold** ", "`code`", "a_b"),
+      },
+      {
+        weight: 4,
+        arbitrary: fc.constantFrom("\nx", "\n\ny", "\n- a", "\n* b", "\n1. c", "\n\n2. d", "\n## e", "\n", "  \nz"),
+      },
+      { weight: 2, arbitrary: fc.constantFrom(...'*`_-+=#>:.,;!?()]&~@" \u00A0\u2028😀', "**", "3. ", "3) ", "w.x") },
+    );
+    let taken = 0;
+    fc.assert(
+      fc.property(fc.array(bit, { minLength: 1, maxLength: 12 }), (bits) => {
+        const text = bits.join("");
+        if (!parseSimple(text)) return;
+        taken++;
+        // A link sends the whole text to the parser.
+        const link = "https://a.example";
+        expect(`${link}\n\n${renderMarkdown(text, "slack")}`.trim()).toBe(
+          renderMarkdown(`${link}\n\n${text}`, "slack"),
+        );
+      }),
+      { seed: 11, numRuns: 3000 },
+    );
+    expect(taken).toBeGreaterThan(500);
+  });
 });
 
 describe("splitting", () => {

@@ -10,16 +10,18 @@ const SLACK_BLOCKS = 40;
 /** Slack draws no longer table, its head included. */
 const SLACK_TABLE_ROWS = 100;
 
-/** Untrusted Markdown, as the platform should be sent it. */
-export function renderMarkdown(markdown: string, dialect: Dialect): string {
-  return draw(reduce(markdown, dialect, Number.POSITIVE_INFINITY), dialect);
-}
-
-/** The same, in parts of at most `limit` characters that each stand alone. Text with nothing to show gives none. */
+/**
+ * Untrusted Markdown as the platform should be sent it, in parts of at most `limit` characters that each stand alone.
+ * Text with nothing to show gives none.
+ */
 export function splitMarkdown(markdown: string, dialect: Dialect, limit: number): string[] {
-  const outline = new Outline(reduce(markdown, dialect, limit));
-  const fits = (tree: Tree): boolean =>
-    draw(tree, dialect).length <= limit && (dialect !== "slack" || slackBlocks(tree) <= SLACK_BLOCKS);
+  const root = reduce(markdown, dialect, limit);
+  const fits = (tree: Tree, drawn = draw(tree, dialect)): boolean =>
+    drawn.length <= limit && (dialect !== "slack" || slackBlocks(tree) <= SLACK_BLOCKS);
+  const whole = draw(root, dialect);
+  if (fits(root, whole)) return whole.trim() ? [whole] : [];
+
+  const outline = new Outline(root);
   const parts: string[] = [];
   for (let from = 0; from < outline.length; ) {
     const most = Math.min(outline.length, from + limit + 1);

@@ -2,6 +2,7 @@ import type { RootContent } from "mdast";
 import { fromMarkdown } from "mdast-util-from-markdown";
 import { gfmFromMarkdown } from "mdast-util-gfm";
 import { gfm } from "micromark-extension-gfm";
+import { parseSimple } from "./simple.ts";
 
 /** Nodes, with the text that their positions count from. */
 export interface Parsed {
@@ -17,6 +18,9 @@ const MARKS = /[*_~[\]`<|]/g;
 const DEEP_NESTING = /^(?:[ \t]*(?:>|[-+*][ \t]|\d{1,9}[.)][ \t])){12}/m;
 const DEEP_INDENT = /^[ \t]{100}/m;
 const LONG_WORD = /(?<![\w.+-])[\w.+-]{1000}/;
+
+/** One tilde means "about" far more often than it strikes text out. */
+const GFM = { extensions: [gfm({ singleTilde: false })], mdastExtensions: [gfmFromMarkdown()] };
 
 const FENCE = /^( *)(`{3,}(?=[^`]*$)|~{3,})(.*)$/;
 
@@ -38,12 +42,7 @@ function isCheap(source: string): boolean {
 }
 
 function parseWhole(source: string): Parsed {
-  // One tilde means "about" far more often than it strikes text out.
-  const root = fromMarkdown(source, {
-    extensions: [gfm({ singleTilde: false })],
-    mdastExtensions: [gfmFromMarkdown()],
-  });
-  return { source, nodes: root.children };
+  return { source, nodes: parseSimple(source) ?? fromMarkdown(source, GFM).children };
 }
 
 function parseByBlock(source: string): Parsed[] {
