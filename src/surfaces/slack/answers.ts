@@ -2,6 +2,7 @@ import { z } from "zod";
 import { messageOf } from "../../errors.ts";
 import type { Card, FileData, Place } from "../../runtime/surface.ts";
 import { refusalOf } from "./api.ts";
+import { withSlackCommands } from "./command-names.ts";
 import { type Drawn, draw, withoutMarkdown } from "./draw.ts";
 import type { Session } from "./session.ts";
 import { splitAnswer } from "./split.ts";
@@ -21,7 +22,7 @@ export interface Asker {
 
 /** Shows a card to one person. Such a message cannot hold files, so they go by direct message. */
 export async function answer(session: Session, asker: Asker, card: Card): Promise<void> {
-  const { cards, uploads } = splitAnswer(card);
+  const { cards, uploads } = splitAnswer(withSlackCommands(card, { inThread: Boolean(asker.place.thread) }));
   const last = cards.at(-1);
   if (last && uploads.length > 0) last.text = `${last.text}\n\n${await sendFiles(session, asker.user, uploads)}`.trim();
   for (const part of cards) await show(session, asker, draw(part, session.workspace));
@@ -66,7 +67,8 @@ async function show(session: Session, { user, place, responseUrl }: Asker, drawn
         return;
       } catch (error) {
         failure = error;
-        if (!/blocks/.test(messageOf(error))) break;
+        // A `response_url` may refuse a block with a bare 500.
+        if (!/blocks|answered 500/.test(messageOf(error))) break;
       }
     }
   }

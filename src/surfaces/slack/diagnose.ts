@@ -12,13 +12,19 @@ const TOKENS = [
   ["SLACK_APP_TOKEN", "xapp-", "an App-Level Token with the scope connections:write from Basic Information"],
 ] as const;
 
+function faultIn(token: string | undefined, prefix: string): string | undefined {
+  if (!token) return "is not set";
+  if (TOKENS.some(([, other]) => other !== prefix && token.startsWith(other))) return "holds the other token";
+  // An HTTP header cannot carry it, and the error that says so would quote the token.
+  return /^[!-~]+$/.test(token) ? undefined : "holds a space or another character that no token has";
+}
+
 /** What can be seen to be wrong with the tokens without asking Slack. */
 export function tokenFaults(settings: Settings): Finding[] {
   return TOKENS.flatMap(([name, prefix, source]) => {
-    const token = settings[name];
-    const isSwapped = TOKENS.some(([, other]) => other !== prefix && token?.startsWith(other));
-    if (token && !isSwapped) return [];
-    const detail = `${name} ${token ? "holds the other token" : "is not set"}. Use ${source} (${prefix}…), at https://api.slack.com/apps.`;
+    const fault = faultIn(settings[name], prefix);
+    if (!fault) return [];
+    const detail = `${name} ${fault}. Use ${source} (${prefix}…), at https://api.slack.com/apps.`;
     return [{ subject: name, ok: false, detail }];
   });
 }

@@ -1,10 +1,10 @@
 import { z } from "zod";
 import type { Desk } from "../../runtime/desk.ts";
+import { Lanes } from "../../runtime/lanes.ts";
 import type { Card } from "../../runtime/surface.ts";
 import { answer } from "./answers.ts";
 import { incomingOf, isFromPerson } from "./incoming.ts";
 import { messageSchema, threadOf } from "./messages.ts";
-import { Pacer } from "./pacer.ts";
 import type { Session } from "./session.ts";
 import { mentionedMembers } from "./text.ts";
 import { placeIn, whyNotServed } from "./workspace.ts";
@@ -35,7 +35,7 @@ function deletedRoot({ deleted_ts, message, previous_message }: z.infer<typeof e
 export class Hearing {
   readonly #session: Session;
   readonly #desk: Desk;
-  readonly #threads = new Pacer();
+  readonly #threads = new Lanes();
   /** One message can come as `message`, as `app_mention` and as a retry of either, each with its own event id. */
   readonly #heard = new Set<string>();
 

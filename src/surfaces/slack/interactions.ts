@@ -49,7 +49,8 @@ export class Interactions {
     const asker = { user: user_id, place: placeIn(this.#session.workspace, channel_id), responseUrl: response_url };
     // Any other name is the main command, which an operator may rename.
     const method = METHOD_COMMANDS.find((name) => command === `/${name}`) ?? "";
-    const line = `${method} ${decode(text, (id) => `@${id}`)}`.trim();
+    // The method's commands name agents, and Slack turns `@editor` into a mention if a member is called that.
+    const line = `${method} ${decode(text, (id, label) => `@${(method && label) || id}`)}`.trim();
     await answer(this.#session, asker, await this.#ask(asker, (visitor) => this.#desk.commandLine(visitor, line)));
   }
 

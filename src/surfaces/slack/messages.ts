@@ -1,6 +1,6 @@
 import { z } from "zod";
 import type { Place } from "../../runtime/surface.ts";
-import type { Api } from "./api.ts";
+import { type Api, refusalOf } from "./api.ts";
 
 export const fileSchema = z.object({
   id: z.string(),
@@ -64,4 +64,11 @@ export async function messagesAfter(api: Api, place: Place, after: string | unde
   return messages
     .filter(({ ts }) => ts !== thread && (!after || compare(ts, after) > 0))
     .sort((one, other) => compare(one.ts, other.ts));
+}
+
+export function isDeleted(api: Api, { channel, thread }: Place): Promise<boolean> {
+  return api.call("conversations.replies", { channel, ts: thread, limit: 1 }, z.unknown()).then(
+    () => false,
+    (error: unknown) => refusalOf(error) === "thread_not_found",
+  );
 }

@@ -4,11 +4,14 @@ import { isTokenFault, refusalOf } from "./api.ts";
 
 export const REINSTALL = "Add it under OAuth & Permissions at https://api.slack.com/apps, and reinstall the app.";
 
+export const THREAD_DELETED = "The thread was deleted.";
+
 const GONE: Record<string, string> = {
   channel_not_found: "The channel was deleted, or the bot was removed from it.",
   not_in_channel: "The bot was removed from the channel. Invite it again.",
   is_archived: "The channel is archived.",
-  thread_not_found: "The thread was deleted.",
+  is_inactive: "The channel is archived.",
+  thread_not_found: THREAD_DELETED,
   cannot_reply_to_message: "That message cannot have a thread.",
   restricted_action: "The workspace does not let the bot post in this channel. Ask an admin to allow it.",
   restricted_action_thread_locked: "The thread is locked.",

@@ -1,4 +1,5 @@
 import { z } from "zod";
+import { Lanes } from "../../runtime/lanes.ts";
 import {
   type Card,
   type Incoming,
@@ -12,10 +13,10 @@ import { type Api, refusalOf } from "./api.ts";
 import { type Drawn, draw, personaOf, withoutMarkdown } from "./draw.ts";
 import { incomingOf, isFromPerson } from "./incoming.ts";
 import { enterChannel } from "./membership.ts";
-import { messagesAfter } from "./messages.ts";
+import { isDeleted, messagesAfter } from "./messages.ts";
 import { Pacer } from "./pacer.ts";
 import { recognise } from "./recognise.ts";
-import { postError, REINSTALL } from "./refusals.ts";
+import { postError, REINSTALL, THREAD_DELETED } from "./refusals.ts";
 import type { Session } from "./session.ts";
 import { split } from "./split.ts";
 import { messageHolding, upload } from "./uploads.ts";
@@ -28,7 +29,7 @@ const CATCHING_UP = { burst: 15, everyMs: 2_000 };
 const SCAN_MS = 3_000;
 const BLOCK_FAULTS = ["invalid_blocks", "msg_blocks_too_long"];
 
-const postedSchema = z.object({ ts: z.string() });
+const postedSchema = z.object({ ts: z.string(), message: z.object({ thread_ts: z.string().optional() }).optional() });
 
 function landingOf(place: Place, part: Post): Place {
   return part.kind === "card" && part.inChannel ? { space: place.space, channel: place.channel } : place;
@@ -46,7 +47,7 @@ export class SlackSurface implements Surface {
   readonly #session: () => Promise<Session>;
   readonly #posts: Pacer;
   readonly #reads: Pacer;
-  readonly #edits = new Pacer();
+  readonly #edits = new Lanes();
 
   constructor(api: Api, session: () => Promise<Session>) {
     const pause = (ms: number): Promise<void> => api.pause(ms);
@@ -86,9 +87,14 @@ export class SlackSurface implements Surface {
     if (part.files?.length) return upload(api, place, part.files, persona);
     // To unfurl a link is to fetch an address that a model chose.
     const fixed = { channel: place.channel, thread_ts: place.thread, unfurl_links: false, unfurl_media: false };
-    const { ts } = await plainIfRefused(draw(part, workspace), (drawn) =>
+    const { ts, message } = await plainIfRefused(draw(part, workspace), (drawn) =>
       api.once("chat.postMessage", { ...fixed, ...persona, ...drawn }, postedSchema),
     );
+    // Slack does not refuse a reply to a deleted message. It posts it in the channel.
+    if (place.thread && message && !message.thread_ts && (await isDeleted(api, place))) {
+      await api.call("chat.delete", { channel: place.channel, ts }, z.unknown()).catch(() => undefined);
+      throw new PostError("gone", THREAD_DELETED);
+    }
     return ts;
   }
 
@@ -132,7 +138,9 @@ export class SlackSurface implements Surface {
       const written = messages.filter((message) => isFromPerson(message, session.workspace));
       return await Promise.all(written.map((message) => incomingOf(session, thread.channel, message)));
     } catch (error) {
-      throw postError(error);
+      const failure = postError(error);
+      if (failure.kind === "gone") return [];
+      throw failure;
     }
   }
 }

@@ -1,0 +1,66 @@
+import { expect, test } from "vitest";
+import { botFor, connected, loopback, speech } from "./bot.ts";
+
+test.each(["drop", "refresh"])("after the socket's %s it connects again, and has the desk catch up", async (how) => {
+  const { slack, desk } = await connected();
+  slack.faults.next("5xx", /apps.connections.open/);
+  slack.socket[how]();
+  await slack.until(() => desk.sessions === 2);
+  expect((await slack.command("help")).text).toBe("Done.");
+  expect(slack.socket.connections).toBe(2);
+});
+
+test.each([
+  ["app", "SLACK_APP_TOKEN (invalid_auth)"],
+  ["bot", "SLACK_BOT_TOKEN (token_revoked)"],
+])("a revoked %s token ends the connection at a reconnect, with a reason and no secret", async (which, reason) => {
+  const { slack, platform, logged } = await connected();
+  slack.revokeToken(which);
+  const said = await platform.lost;
+  expect(said).toContain(`Slack refused ${reason}`);
+  expect([said, ...logged].join()).not.toMatch(/x(oxb|app)-loopback/);
+  await slack.until(() => !slack.socket.online);
+});
+
+test("a post that meets a revoked token is kept for later, and does not end its run", async () => {
+  const { slack, post } = await connected();
+  slack.revokeToken();
+  await expect(post(slack.channel.place, speech("Hello"))).rejects.toMatchObject({ kind: "unknown" });
+});
+
+test.each([
+  [{ SLACK_BOT_TOKEN: "xoxb-wrong" }, "Slack refused SLACK_BOT_TOKEN (invalid_auth)"],
+  [{ SLACK_APP_TOKEN: "xapp-wrong" }, "Slack refused SLACK_APP_TOKEN (invalid_auth)"],
+  [{ SLACK_BOT_TOKEN: "xapp-swapped" }, "SLACK_BOT_TOKEN holds the other token"],
+  [{ SLACK_BOT_TOKEN: "xoxb-cut…" }, "SLACK_BOT_TOKEN holds a space or another character"],
+  [{ SLACK_APP_TOKEN: "" }, "SLACK_APP_TOKEN is not set"],
+])("with %j, connecting and the doctor both name the fix", async (env, detail) => {
+  const { platform, desk } = botFor(await loopback(), env);
+  const failed = (await platform.diagnose()).filter(({ ok }) => !ok);
+  expect(failed).toMatchObject([{ detail: expect.stringContaining(detail) }]);
+  await expect(platform.connect(desk)).rejects.toMatchObject({ name: "UserError", message: failed[0].detail });
+});
+
+test("the doctor passes an app made from the manifest, without taking a connection", async () => {
+  const { slack, platform } = botFor(await loopback());
+  expect(await platform.diagnose()).toMatchObject([
+    { subject: "SLACK_BOT_TOKEN", ok: true, detail: expect.stringContaining(slack.channel.place.space) },
+    { subject: "Slack scopes", ok: true },
+    { subject: "SLACK_APP_TOKEN", ok: true },
+  ]);
+  expect(slack.socket.connections).toBe(0);
+});
+
+test("a missing scope is named at start-up and by the doctor", async () => {
+  const { platform, logged } = await connected(await loopback({ without: ["chat:write.customize"] }));
+  const detail = expect.stringContaining("chat:write.customize to show agents under their own names");
+  expect(logged).toContainEqual(detail);
+  expect(await platform.diagnose()).toContainEqual({ subject: "Slack scopes", ok: false, detail });
+});
+
+test("the doctor says when Slack cannot be reached", async () => {
+  const { slack, platform } = botFor(await loopback());
+  slack.faults.random({ rate: 1, kinds: ["drop"] });
+  const unreachable = { ok: false, detail: expect.stringContaining("Slack could not be reached") };
+  expect(await platform.diagnose()).toMatchObject([unreachable, unreachable]);
+});
