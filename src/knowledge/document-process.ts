@@ -1,3 +1,5 @@
+import { createRequire } from "node:module";
+import { dirname } from "node:path";
 import { UserError } from "../errors.ts";
 import { answerParent } from "../sandbox/subprocess.ts";
 import type { Document } from "./document.ts";
@@ -5,8 +7,15 @@ import type { Document } from "./document.ts";
 const LONGEST_TEXT = 25_000_000;
 
 async function pdfText(name: string, bytes: Uint8Array): Promise<string> {
-  const { extractText, getDocumentProxy } = await import("unpdf");
-  const { text: pages } = await extractText(await getDocumentProxy(new Uint8Array(bytes)));
+  const { getDocument } = await import("pdfjs-dist/legacy/build/pdf.mjs");
+  // Without these character maps, much Chinese, Japanese and Korean text is dropped without a word.
+  const cMapUrl = `${dirname(createRequire(import.meta.url).resolve("pdfjs-dist/package.json"))}/cmaps/`;
+  const pdf = await getDocument({ data: new Uint8Array(bytes), cMapUrl, isEvalSupported: false }).promise;
+  const pages: string[] = [];
+  for (let number = 1; number <= pdf.numPages; number++) {
+    const { items } = await (await pdf.getPage(number)).getTextContent();
+    pages.push(items.map((item) => ("str" in item ? item.str + (item.hasEOL ? "\n" : "") : "")).join(""));
+  }
   if (!pages.some((page) => page.trim())) {
     throw new UserError(`${name} holds no text, so it may be a scan. Run OCR on it, or send its pages as pictures.`);
   }

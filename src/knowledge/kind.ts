@@ -1,4 +1,4 @@
-import { decodeText } from "../department/decode.ts";
+import { isText } from "../department/decode.ts";
 import { UserError } from "../errors.ts";
 
 export interface NamedFile {
@@ -35,15 +35,6 @@ const ADVICE: [RegExp, string][] = [
   [/audio\//, "a recording in a format that models do not take. Save it as MP3 or WAV"],
   [/video\//, "a video in a format that cannot be read. Save it as MP4"],
 ];
-
-function isText(bytes: Uint8Array): boolean {
-  try {
-    decodeText(bytes.subarray(0, 8192), "");
-    return true;
-  } catch {
-    return false;
-  }
-}
 
 /** Told by the content, since names are often wrong. Rejects with what to send instead. */
 export async function kindOf({ name, bytes }: NamedFile): Promise<Kind> {

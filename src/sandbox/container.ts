@@ -23,7 +23,8 @@ const TAR_OVERHEAD = 2048;
  * Process 1 of the container. Files arrive as a tar on standard input and leave as one on standard output, so no
  * host folder is ever writable. It then only waits for that input to close, as it does when the bot dies. Nothing
  * inside can kill process 1, and its end takes every other process along. `cat` is there because Node's pipes are
- * sockets, which a program could not open as /dev/stdout.
+ * sockets, which a program could not open as /dev/stdout. `sweep` ends what the program left running, which would
+ * hold that output open.
  */
 const SUPERVISOR = `
 size=$1; shift
@@ -31,8 +32,13 @@ head -c "$size" | tar -xmf - -C / || exit 125
 cd /work
 trap 'exit 0' USR1
 printf '>'
+session() { read -r stat <"$1/stat" && set -- \${stat##*) } && found=$4; }
+sweep() {
+  session /proc/1; ours=$found
+  for each in /proc/[0-9]*; do session "$each" && [ "$found" != "$ours" ] && kill -9 "\${each#/proc/}"; done
+}
 (
-  { setsid "$@" </tmp/.stdin & wait $!; echo $? >/tmp/.exit; kill -9 -$! 2>/dev/null; } 2>&1 | cat >&2
+  { setsid "$@" </tmp/.stdin & wait $!; echo $? >/tmp/.exit; { kill -9 -$!; sweep; } 2>/dev/null; } 2>&1 | cat >&2
   kill -9 -1 2>/dev/null
   tar -cf - -C / tmp/.exit work 2>/dev/null
   while kill -USR1 1; do sleep 1; done

@@ -33,6 +33,20 @@ export async function readFolder(folder: Folder): Promise<Files> {
   return files;
 }
 
+/** Attachments can outweigh the sandbox's disk. The largest then stay outside, and leave a program room to write. */
+export function whatFits(files: Files, limits: Limits): { given: Files; notes: string[] } {
+  const given = new Map(files);
+  const notes: string[] = [];
+  let total = [...files.values()].reduce((sum, bytes) => sum + bytes.length, 0);
+  for (const [name, bytes] of [...files].sort((a, b) => b[1].length - a[1].length)) {
+    if (total <= limits.disk * 0.9) break;
+    total -= bytes.length;
+    given.delete(name);
+    notes.push(`Not in the sandbox: ${JSON.stringify(name)}, as it holds ${limits.disk / MIB} MiB in all.`);
+  }
+  return { given, notes };
+}
+
 /** Why `files` cannot take this one, if it cannot. A program may delete files but the folder keeps them, so sums matter. */
 function refusal(files: Files, name: string, bytes: Uint8Array, limits: Limits): string | undefined {
   if (!isPlainName(name)) return "its name is too long or has unusual characters";

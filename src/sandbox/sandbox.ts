@@ -4,7 +4,7 @@ import type { Logger } from "../logger.ts";
 import type { Settings } from "../settings.ts";
 import type { Folder } from "../tools/tool.ts";
 import { type Choice, chooseSandbox } from "./choose.ts";
-import { MAX_FILE_BYTES, readFolder, saveChanges, saveFile } from "./files.ts";
+import { MAX_FILE_BYTES, readFolder, saveChanges, saveFile, whatFits } from "./files.ts";
 import { type Cap, type Language, LIMITS, type Limits, MIB } from "./job.ts";
 import { unlessAborted } from "./waiting.ts";
 
@@ -68,12 +68,13 @@ export function createSandbox(settings: Settings, log: Logger, limits: Limits = 
     }
     const source = Buffer.from(code);
     const entry = filename ? await saveFile(folder, filename, source, limits) : UNNAMED[language];
-    const before = await readFolder(folder);
+    const { given: before, notes: absent } = whatFits(await readFolder(folder), limits);
     const files = new Map(before).set(entry, source);
     const outcome = await runner.run({ language, entry, files, stdin }, signal);
-    const notes = outcome.stoppedBy
+    const unsaved = outcome.stoppedBy
       ? [`Stopped: ${capNotes(limits)[outcome.stoppedBy]}. Its changes to files were not kept.`]
       : await saveChanges(folder, before, outcome.files, limits);
+    const notes = [...absent, ...unsaved];
     const output = notes.length > 0 ? [outcome.output.trimEnd(), ...notes].join("\n").trimStart() : outcome.output;
     return { exitCode: outcome.exitCode, output };
   };

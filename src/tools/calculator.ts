@@ -45,7 +45,7 @@ const FUNCTIONS = new Map<string, [most: number, apply: (...values: number[]) =>
   ["max", [Infinity, Math.max]],
 ]);
 
-const SIGNS: Record<string, string> = { "**": "^", "×": "*", "·": "*", "÷": "/", "−": "-" };
+const SIGNS = new Map(Object.entries({ "**": "^", "×": "*", "·": "*", "÷": "/", "−": "-" }));
 const TOKEN = /(?:\d+\.?\d*|\.\d+)(?:e[+-]?\d+)?|\p{L}[\p{L}\d]*|\*\*|\S/gu;
 
 function evaluate(expression: string): number {
@@ -53,7 +53,7 @@ function evaluate(expression: string): number {
   if (/\d,\d{3}(?!\d)/.test(expression)) {
     throw new UserError("Write numbers without thousands separators, and put a space after a comma between arguments.");
   }
-  const tokens = (expression.toLowerCase().match(TOKEN) ?? []).map((token) => SIGNS[token] ?? token);
+  const tokens = (expression.toLowerCase().match(TOKEN) ?? []).map((token) => SIGNS.get(token) ?? token);
   let at = 0;
   const take = (token: string): boolean => tokens[at] === token && ++at > 0;
   const fail = (): never => {

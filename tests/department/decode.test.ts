@@ -32,6 +32,34 @@ test.each([
   expect(decodeText(iconv.encode(text, encoding), "a.yaml").split("memory: ")[1]).toBe(line);
 });
 
+test.each([
+  ["gbk", "姓名,年龄\n张三,25"],
+  ["gbk", "销售额"],
+  ["big5", "產品,價格\n蘋果,5"],
+  ["shift_jis", "テスト"],
+  ["euc-jp", "東京に行きます"],
+  ["euc-kr", "안녕하세요, 오늘 회의는 세 시에 시작합니다"],
+  ["windows-1251", "Имя,Возраст\nИван,25"],
+  ["windows-1251", "Москва"],
+  ["windows-1252", "Café crème,Thé vert,Müsli\nCrêpe à Málaga,naïve Größe"],
+  ["windows-1252", "Þórður á ýmsa góða hesta"],
+  ["windows-1250", "Zażółć gęślą jaźń i coś"],
+  ["windows-1254", "Günaydın, şimdi çalışıyorum"],
+  ["windows-1253", "Καλημέρα σας, τι κάνετε σήμερα"],
+])("reads a short file in %s: %j", (encoding, text) => {
+  expect(decodeText(iconv.encode(text, encoding), "a.csv")).toBe(text);
+});
+
+test("does not guess where a few characters could be Chinese or Korean", () => {
+  expect(() => decodeText(iconv.encode("北京", "gbk"), "a.txt")).toThrow(/a\.txt could be.*Save it as UTF-8/);
+});
+
+test.each(["café", "你好", "Привет, мир"])("keeps %s in UTF-8 with one stray byte, and marks that byte", (text) => {
+  expect(decodeText(Buffer.concat([Buffer.from(`${text} it`), Buffer.from([0x92, 0x73])]), "a.txt")).toBe(
+    `${text} it\ufffds`,
+  );
+});
+
 test("gives every line the same ending, and keeps a log's colours", () => {
   expect(decodeText(Buffer.from("a\r\nb\rc\n\x1b[31md\x1b[0m"), "a.log")).toBe("a\nb\nc\n\x1b[31md\x1b[0m");
   expect(decodeText(new Uint8Array(), "empty.txt")).toBe("");

@@ -39,7 +39,10 @@ function delimiterOf(text: string): string {
 /** A table as spreadsheets save it: with any delimiter, a title above, empty rows and a total below. */
 export function readTable(whole: string, name: string): Table {
   const [hint = "", declared] = /^"?sep=(.)"?\n/i.exec(whole) ?? [];
-  const text = whole.slice(hint.length);
+  const text = whole
+    .slice(hint.length)
+    .replace(/^```\w*\n(.*)\n```\s*$/s, "$1")
+    .normalize();
   const delimiter = declared ?? delimiterOf(text);
   const { data, errors } = Papa.parse<string[]>(text, { delimiter });
   const unclosed = errors.find(({ code }) => code === "MissingQuotes");

@@ -102,7 +102,7 @@ export function summarise({ name, bytes }: NamedFile, { column, groupBy, decimal
     }
   }
   return [
-    [`${rows.length} rows, ${columns.length} columns.`, ...notes].join("\n"),
+    [`Rows: ${rows.length}. Columns: ${columns.length}.`, ...notes].join("\n"),
     numberLines.length > 0 && table(["column", "count", "missing", ...MEASURES.map(([title]) => title)], numberLines),
     textLines.length > 0 && table(["column", "count", "missing", "distinct", "commonest"], textLines),
   ]

@@ -1,0 +1,67 @@
+import { once } from "node:events";
+import { createServer, type RequestListener } from "node:http";
+import type { AddressInfo } from "node:net";
+import { onTestFinished } from "vitest";
+import type { Ability } from "../../src/models/models.ts";
+import { readSettings } from "../../src/settings.ts";
+import { createToolbox, type Toolbox } from "../../src/tools/index.ts";
+import type { Folder, RunModels } from "../../src/tools/tool.ts";
+import { INTERNET, type Network } from "../../src/tools/web/get.ts";
+import { folderOf, log, signal } from "../sandbox/support.ts";
+
+const METHODS = { vision: "describe", embedding: "embed", image: "draw", transcription: "transcribe" } as const;
+
+/** Models with exactly the abilities whose methods are given. */
+export function modelsOf(given: Partial<RunModels> = {}): RunModels {
+  const absent = () => Promise.reject(new Error("No such model was configured."));
+  const has = (ability: Ability) => METHODS[ability] in given;
+  return { has, describe: absent, embed: absent, draw: absent, transcribe: absent, ...given };
+}
+
+/** Starts a server on the loopback address for one test, and gives its address. */
+export async function serve(listener: RequestListener): Promise<string> {
+  const server = createServer(listener).listen(0, "127.0.0.1");
+  onTestFinished(() => void server.close().closeAllConnections());
+  await once(server, "listening");
+  return `http://127.0.0.1:${(server.address() as AddressInfo).port}`;
+}
+
+/**
+ * An Internet that is one loopback server. Whatever address the code under test settles on is only written
+ * down, so no test can reach it, even if the guard were broken.
+ */
+export async function internetOf(listener: RequestListener, names: Record<string, string[]> = {}) {
+  const { port } = new URL(await serve(listener));
+  const sent: { url: URL; addresses: string[] }[] = [];
+  const network: Network = {
+    resolve: async (host) => names[host] ?? ["93.184.215.14"],
+    send(url, addresses, signal) {
+      sent.push({ url, addresses });
+      return INTERNET.send(new URL(`http://localhost:${port}${url.pathname}${url.search}`), ["127.0.0.1"], signal);
+    },
+  };
+  return { network, sent };
+}
+
+const offline = () => Promise.reject(new Error("This test has no network."));
+
+interface Setup {
+  env?: Record<string, string>;
+  models?: RunModels;
+  network?: Network;
+  folder?: Folder;
+}
+
+export function openToolbox(setup: Setup = {}): Toolbox & { use(name: string, input: unknown): Promise<string> } {
+  const { env = {}, models = modelsOf(), network = { resolve: offline, send: offline }, folder = folderOf() } = setup;
+  const toolbox = createToolbox(readSettings(env), models.has, log, network);
+  onTestFinished(() => toolbox.close());
+  return {
+    ...toolbox,
+    async use(name, input) {
+      const tool = (await toolbox.list()).find((each) => each.name === name);
+      if (!tool) throw new Error(`${name} is not offered.`);
+      return tool.run(input, { signal, folder, models });
+    },
+  };
+}
