@@ -39,7 +39,7 @@ const designSchema = fieldsOf({
 /** For a model that will not write JSON: "Sure, here they are: Writer, Content Generator." */
 function rolesInProse(text: string): { name: string }[] {
   const quoted = [...text.matchAll(/"name"\s*:\s*"([^"]+)"/g)].map((match) => match[1] ?? "");
-  const items = [...text.matchAll(/^\s*(?:[-*•]|\d+[.)])\s+([^\n:–—(]+)/gm)].map((match) => match[1] ?? "");
+  const items = [...text.matchAll(/^\s*(?:[-*•]|\d+[.)])\s+(.+?)(?:[:–—(]| - |$)/gm)].map((match) => match[1] ?? "");
   const inline = (
     text
       .slice(text.indexOf(":") + 1)

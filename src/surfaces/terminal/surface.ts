@@ -21,6 +21,7 @@ export class TerminalSurface implements Surface {
   /** A button keeps its number for as long as the program runs. */
   readonly #buttons: Button[] = [];
   #shownThread: string | undefined;
+  #lastNews = "";
   #lastId = 0;
 
   constructor(screen: Screen, dataFolder: string) {
@@ -99,8 +100,6 @@ export class TerminalSurface implements Surface {
     if (text && text !== this.#lastNews) await this.show({ kind: "card", text, buttons });
     this.#lastNews = text || this.#lastNews;
   }
-
-  #lastNews = "";
 
   async thread({ id, place }: Sent, title: string): Promise<Place> {
     const thread = { ...place, thread: id };

@@ -1,0 +1,130 @@
+// `npm run soak [-- KILLS [SEED]]`: the real executable, killed at random among faults, must lose and repeat nothing.
+import { mkdirSync, mkdtempSync, rmSync, writeFileSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import { setTimeout as sleep } from "node:timers/promises";
+import { startDiscord } from "../loopback/discord/index.ts";
+import { startModel } from "../loopback/model.ts";
+import { startRedis } from "../loopback/redis.ts";
+import { startSlack } from "../loopback/slack/index.ts";
+import { launch, type Running } from "../support/executable.ts";
+import { seeded } from "../support/random.ts";
+import { audit } from "./audit.ts";
+import { RELAY, relay } from "./relay.ts";
+
+const [kills = 100, seed = 1] = process.argv.slice(2).map(Number);
+const random = seeded(seed);
+const pick = <T>(items: T[]) => items[Math.floor(random() * items.length)];
+const FAULT_RATE = 0.08;
+/** Longer than a worker's lock lasts, so that its runs have moved by the time it wakes. */
+const PAUSE_MS = 12_000;
+/** Longer than a takeover and the longest back-off so far. */
+const QUIET_MS = 15_000;
+
+async function soak(title: string, redisUrl?: string) {
+  const cwd = mkdtempSync(join(tmpdir(), "conveyer-soak-"));
+  mkdirSync(join(cwd, "departments"));
+  writeFileSync(join(cwd, "departments/relay.json"), JSON.stringify(RELAY));
+  const services = await Promise.all([startDiscord({ rateLimits: 0.02 }), startSlack({ rateLimits: 0.02 })]);
+  let modelFaults = FAULT_RATE;
+  const unreliable = async () => {
+    await sleep(random() * 150);
+    return random() < modelFaults ? { status: pick([429, 500, 503]), error: { message: "Try again" } } : undefined;
+  };
+  const model = await startModel([unreliable, relay], { record: false });
+  const env = Object.assign({}, model.env, ...services.map((service) => service.env), {
+    ...{ CONVEYER_DATA: join(cwd, "data"), CONVEYER_DEPARTMENTS: "departments", REDIS_URL: redisUrl },
+    ...{ CONVEYER_SPACE_RUNS: "1000", CONVEYER_PERSON_TOKENS: "1000000000", CONVEYER_SPACE_TOKENS: "1000000000" },
+  });
+  const started = new Set<Running>();
+  async function start(args: string[]) {
+    const isGateway = args.length === 0;
+    const running = launch(args, { cwd, env: { ...env, CONVEYER_WORKER_RUNS: isGateway && redisUrl ? "0" : "50" } });
+    started.add(running);
+    await running.printed('"Ready"', isGateway ? services.length : 1);
+    return running;
+  }
+  const endAll = () => {
+    for (const { child } of started) child.kill("SIGKILL");
+  };
+  process.once("exit", endAll);
+
+  const accepted: string[] = [];
+  const written: { id: string; title: string }[] = [];
+  let runs = 0;
+  function ask(service) {
+    const task = `Relay ${++runs}.`;
+    // A command that the kill cuts off fails before the person's eyes, so it may or may not have begun a run.
+    service.command("department run", { name: "relay", task }).then(
+      ({ text }) => text.includes("has started") && accepted.push(task),
+      () => {},
+    );
+  }
+  function write(service) {
+    const thread = pick(service.channel.threads.slice(-3));
+    const anchor = service.channel.messages.find(({ id }) => id === thread?.id);
+    if (anchor) written.push({ id: service.say("One more thing.", { in: thread }).id, title: /Relay \d+\./.exec(anchor.text)[0] });
+  }
+  /** A model that fails too often in a row pauses its run, as it should. */
+  const retry = (service) =>
+    service.channel.threads
+      .flatMap(({ messages }) => messages.filter(({ buttons }) => buttons.some(({ label }) => label === "Retry")))
+      .map((card) => service.click(card, "Retry").catch(() => {}));
+
+  let gateway = await start([]);
+  const workers = redisUrl ? [await start(["worker"]), await start(["worker"])] : [];
+  const waking: Promise<unknown>[] = [];
+  const done = { "kills of the bot": 0, "kills of a worker": 0, "pauses of a worker": 0 };
+  for (const service of services) service.faults.random({ rate: FAULT_RATE, seed });
+  while (done["kills of the bot"] + done["kills of a worker"] < kills) {
+    for (const service of services) ask(service);
+    await sleep(random() * 700);
+    write(pick(services));
+    await sleep(random() * 500);
+    const [roll, index] = [random(), pick([0, 1])];
+    if (!redisUrl || roll < 0.3) {
+      await gateway.stop("SIGKILL");
+      write(pick(services));
+      gateway = await start([]);
+      done["kills of the bot"]++;
+      continue;
+    }
+    const worker = workers[index];
+    if (roll < 0.8) {
+      await worker.stop("SIGKILL");
+      done["kills of a worker"]++;
+    } else {
+      worker.child.kill("SIGSTOP");
+      // It wakes with its old work in hand, and is given time to try to store it.
+      waking.push(sleep(PAUSE_MS).then(() => worker.child.kill("SIGCONT") && sleep(3000)).then(() => worker.stop()));
+      done["pauses of a worker"]++;
+    }
+    workers[index] = await start(["worker"]);
+  }
+
+  modelFaults = 0;
+  for (const service of services) service.faults.random({ rate: 0 });
+  await Promise.all(waking);
+  const activity = () => model.totals.calls + services.reduce((sum, { requests }) => sum + requests.length, 0);
+  for (let before = -1; activity() > before; await sleep(QUIET_MS)) {
+    before = activity();
+    await Promise.all(services.flatMap(retry));
+  }
+  await Promise.all([gateway, ...workers].map((each) => each.stop()));
+  const found = await audit(env, services, accepted, written);
+  await Promise.all([model.close(), ...services.map((service) => service.close())]);
+
+  const faults = services.reduce((sum, service) => sum + service.faults.injected.length, 0);
+  const actions = Object.entries(done).flatMap(([what, count]) => (count > 0 ? `${count} ${what}` : []));
+  console.log(`${title}: ${actions.join(", ")}, ${faults} faults of Discord and Slack, ${found.runs} runs, ${found.messages} messages.`);
+  console.log(`  ${found.lost.length} lost, ${found.duplicated.length} duplicated, ${found.outOfOrder.length} threads out of order.`);
+  const wrong = [...found.lost, ...found.duplicated, ...found.outOfOrder, ...model.faults];
+  if (wrong.length === 0) return rmSync(cwd, { recursive: true });
+  writeFileSync(join(cwd, "log.txt"), [...started].map((each) => each.output()).join("\n"));
+  console.log({ ...found, model: model.faults }, `\nThe logs are in ${cwd}.`);
+  process.exitCode = 1;
+}
+
+await soak("SQLite");
+const redis = await startRedis("--maxmemory-policy", "noeviction");
+await soak("Redis", redis.url).finally(redis.close);
