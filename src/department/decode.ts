@@ -121,7 +121,9 @@ function otherScriptEncoding(telling: string): string {
 
 function codePageOf(bytes: Buffer, name: string): string {
   // English keys and markup would outvote the few words that tell the code page, so only those words are judged.
-  const words = (bytes.toString("latin1").match(/[^ \n]+/g) ?? []).filter((word) => /[\x80-\xff]/.test(word));
+  const first = bytes.findIndex((byte) => byte >= 0x80);
+  const part = bytes.toString("latin1", Math.max(0, first - 100), first + SAMPLE * 32);
+  const words = (part.match(/[^ \n]+/g) ?? []).filter((word) => /[\x80-\xff]/.test(word));
   const telling = `${words.join(" ")} `.slice(0, SAMPLE);
   // Latin scripts put their accented letters between ASCII ones. Other scripts come in runs.
   const count = (pattern: RegExp): number => (telling.match(pattern) ?? []).join("").length;
