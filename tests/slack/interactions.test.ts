@@ -60,6 +60,13 @@ test("a long answer runs over several messages, and pings nobody", async () => {
   expect(slack.violations).toEqual([]);
 });
 
+test("an answer's facts name people and user groups, and mention none", async () => {
+  const { slack, desk } = await connected();
+  const ids = `${slack.manager.id}, ${slack.addRole({ name: "writers" }).id}`;
+  desk.answer = () => card("", { facts: [["May build", ids]] });
+  expect((await slack.command("settings")).messages).toMatchObject([{ text: "May build: Maya, writers", pinged: [] }]);
+});
+
 test("an answer's files go by direct message, or it says why not", async () => {
   const { slack, desk } = await connected();
   desk.answer = () => card("Exported.", { files: [file("notes.yaml")] });

@@ -72,6 +72,12 @@ test("any reply is split into messages that both platforms take, with nothing lo
   );
 });
 
+test("a bare line is small print, and a refusal is not", async () => {
+  const { slack, post } = await connected();
+  for (const tone of [undefined, "bad"]) await post(slack.channel.place, card("A line", { tone }));
+  expect(slack.channel.messages.map(({ blocks }) => blocks[0].type)).toEqual(["context", "section"]);
+});
+
 test("an avatar is an address or an emoji, and a name holds no token", async () => {
   const { post, openRun } = await connected();
   const { place, thread } = await openRun();

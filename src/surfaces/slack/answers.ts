@@ -22,10 +22,19 @@ export interface Asker {
 
 /** Shows a card to one person. Such a message cannot hold files, so they go by direct message. */
 export async function answer(session: Session, asker: Asker, card: Card): Promise<void> {
-  const { cards, uploads } = splitAnswer(withSlackCommands(card, { inThread: Boolean(asker.place.thread) }));
+  const { people, workspace } = session;
+  // The settings list people and user groups by the ids that they were given as.
+  const named = async ([label, value]: [string, string]): Promise<[string, string]> => [
+    label,
+    await people.named(value, workspace),
+  ];
+  const facts = card.facts && (await Promise.all(card.facts.map(named)));
+  const { cards, uploads } = splitAnswer(
+    withSlackCommands({ ...card, facts }, { inThread: Boolean(asker.place.thread) }),
+  );
   const last = cards.at(-1);
   if (last && uploads.length > 0) last.text = `${last.text}\n\n${await sendFiles(session, asker.user, uploads)}`.trim();
-  for (const part of cards) await show(session, asker, draw(part, session.workspace));
+  for (const part of cards) await show(session, asker, draw(part, workspace));
 }
 
 async function directChannel({ api, workspace }: Session, user: string): Promise<Place> {

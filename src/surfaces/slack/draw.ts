@@ -52,12 +52,14 @@ function drawCard(card: Card, workspace: Workspace): Drawn {
   const body = mrkdwnOfMarkdown(card.text);
   const mention = card.notify && /^\w+$/.test(card.notify) ? `<@${card.notify}>` : "";
   const footer = [mention, link && `<${mrkdwnOf(linkTo(workspace, link.to))}|${mrkdwnOf(link.label, LABEL_LIMIT)}>`];
-  const isQuiet = !title && facts.length + buttons.length === 0;
+  const isBare = !title && facts.length + buttons.length === 0;
 
   const blocks: types.KnownBlock[] = [];
   if (title) blocks.push({ type: "header", text: plainText(tone + title, HEADER_LIMIT) });
-  if (isQuiet && (tone + body).length <= SECTION_LIMIT && !NEEDS_MARKDOWN.test(card.text)) {
-    blocks.push({ type: "context", elements: [mrkdwn(tone + body || "…")] });
+  if (isBare && (tone + body).length <= SECTION_LIMIT && !NEEDS_MARKDOWN.test(card.text)) {
+    // A refusal or a confirmation must not be small print.
+    const line = mrkdwn(tone + body || "…");
+    blocks.push(tone ? { type: "section", text: line } : { type: "context", elements: [line] });
   } else if (card.text) blocks.push({ type: "markdown", text: card.text });
   if (facts.length > 0) blocks.push({ type: "section", fields: facts.map(drawFact) });
   if (mention || link) blocks.push({ type: "section", text: mrkdwn(footer.filter(Boolean).join("  ")) });

@@ -8,6 +8,9 @@ import type { Workspace } from "./workspace.ts";
 /** Short, since it decides who may approve. Slack allows 20 listings of user groups a minute. */
 const FRESH_MS = 10_000;
 
+/** A member's or a user group's id. */
+const ID = /\b([UWS](?=[A-Z]*\d)[A-Z\d]{8,11})\b/;
+
 const userSchema = z.object({
   user: z.object({
     name: z.string().optional(),
@@ -20,7 +23,9 @@ const userSchema = z.object({
   }),
 });
 const groupsSchema = z.object({
-  usergroups: z.array(z.object({ id: z.string(), users: z.array(z.string()).default([]) })),
+  usergroups: z.array(
+    z.object({ id: z.string(), name: z.string().optional(), users: z.array(z.string()).default([]) }),
+  ),
 });
 
 /** Remembers answers, and questions still under way, for a short while. */
@@ -51,7 +56,7 @@ export class People {
   async person(id: string, workspace: Workspace): Promise<Person> {
     const [found, groups] = await Promise.all([
       this.#users.get(id, () => this.#ask("users.info", { user: id }, userSchema)),
-      this.#groups.get("all", () => this.#ask("usergroups.list", { include_users: true }, groupsSchema)),
+      this.#allGroups(),
     ]);
     const user = found?.user;
     // In a shared channel, an admin may be another workspace's.
@@ -62,6 +67,19 @@ export class People {
       manager: isOurs && Boolean(user.is_admin || user.is_owner),
       roles: groups?.usergroups.filter(({ users }) => users.includes(id)).map((group) => group.id) ?? [],
     };
+  }
+
+  /** The text with each id as a name. A mention would show the name too, but might notify. */
+  async named(text: string, workspace: Workspace): Promise<string> {
+    const nameOf = async (id: string): Promise<string> =>
+      id.startsWith("S")
+        ? ((await this.#allGroups())?.usergroups.find((group) => group.id === id)?.name ?? id)
+        : (await this.person(id, workspace)).name;
+    return (await Promise.all(text.split(ID).map((piece, index) => (index % 2 ? nameOf(piece) : piece)))).join("");
+  }
+
+  #allGroups(): Promise<z.infer<typeof groupsSchema> | undefined> {
+    return this.#groups.get("all", () => this.#ask("usergroups.list", { include_users: true }, groupsSchema));
   }
 
   #ask<T>(method: string, args: Record<string, unknown>, schema: z.ZodType<T>): Promise<T | undefined> {
