@@ -12,14 +12,27 @@ export function megabytes({ child }: Running, field: "VmHWM" | "VmRSS") {
   return Number(new RegExp(`${field}:\\s*(\\d+)`).exec(readFileSync(`/proc/${child.pid}/status`, "utf8"))[1]) / 1024;
 }
 
-export async function openStage({ rounds, delay, env: more = {} }: { rounds: number[][]; delay: number; env?: object }) {
+export async function openStage({
+  rounds,
+  delay,
+  env: more = {},
+}: {
+  rounds: number[][];
+  delay: number;
+  env?: object;
+}) {
   const cwd = freshFolder();
   const discord = await startDiscord();
   const model = await startModel(conveyerScript({ kind: "chat", rounds }), { delay, record: false });
   mkdirSync(join(cwd, "departments"));
   writeFileSync(join(cwd, "departments/bench.json"), JSON.stringify({ name: "bench", agents: teamOf(5) }));
   const entry = { model: "gpt-4o", base_url: model.url, api_key: "sk-scripted-model-key", concurrency: 2000 };
-  const env = { ...discord.env, OAI_CONFIG_LIST: JSON.stringify([entry]), CONVEYER_DEPARTMENTS: "departments", ...more };
+  const env = {
+    ...discord.env,
+    OAI_CONFIG_LIST: JSON.stringify([entry]),
+    CONVEYER_DEPARTMENTS: "departments",
+    ...more,
+  };
   return {
     ...{ cwd, discord, model },
     async start(args: string[] = [], own = {}) {
@@ -29,7 +42,8 @@ export async function openStage({ rounds, delay, env: more = {} }: { rounds: num
       await discord.ready();
       return Object.assign(running, { seconds: (performance.now() - began) / 1000 });
     },
-    run: (channel = discord.channel) => discord.command("department run", { name: "bench", task: TASK }, { in: channel }),
+    run: (channel = discord.channel) =>
+      discord.command("department run", { name: "bench", task: TASK }, { in: channel }),
     close: () => Promise.all([discord.close(), model.close()]),
   };
 }

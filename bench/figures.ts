@@ -17,7 +17,12 @@ export async function times<T>(count: number, measure: () => Promise<T>) {
 }
 
 export function show(title: string, head: string[], rows: (string | number)[][]) {
-  console.log(`\n## ${title}\n\n${table(head, rows.map((row) => row.map(String)))}`);
+  console.log(
+    `\n## ${title}\n\n${table(
+      head,
+      rows.map((row) => row.map(String)),
+    )}`,
+  );
 }
 
 export function freshFolder() {

@@ -7,19 +7,27 @@ export const DELAY_MS = 500;
 export const TASK = "Write a one-page plan for moving the billing service to a new database with no downtime.";
 
 const ROLES = ["Planner", "Engineer", "Tester", "Reviewer", "Writer", "Analyst", "Operator", "Auditor"];
-const WORDS = `the a of to and in for with before after each every new old billing service database table row copy read write
+const WORDS =
+  `the a of to and in for with before after each every new old billing service database table row copy read write
   check switch traffic replica index schema backup window team customer invoice payment risk step plan test load error
-  rollback monitor compare migrate keep move verify measure report first then until while should must can will`.split(/\s+/);
+  rollback monitor compare migrate keep move verify measure report first then until while should must can will`.split(
+    /\s+/,
+  );
 
 /** About `count` words of sentences, different for each seed. */
 export function prose(seed: number, count = 150) {
   const random = seeded(seed * 7919 + 1);
-  const sentence = () => `We ${Array.from({ length: 14 }, () => WORDS[Math.floor(random() * WORDS.length)]).join(" ")}.`;
+  const sentence = () =>
+    `We ${Array.from({ length: 14 }, () => WORDS[Math.floor(random() * WORDS.length)]).join(" ")}.`;
   return Array.from({ length: Math.ceil(count / 15) }, sentence).join(" ");
 }
 
 export const teamOf = (size: number) =>
-  ROLES.slice(0, size).map((name, index) => ({ name, description: prose(100 + index, 15), prompt: prose(200 + index) }));
+  ROLES.slice(0, size).map((name, index) => ({
+    name,
+    description: prose(100 + index, 15),
+    prompt: prose(200 + index),
+  }));
 
 /** Who speaks in each round, by their place in a team of five. */
 export const IN_A_ROW = [0, 1, 2, 3, 4, 0, 1, 2, 3].map((speaker) => [speaker]);
@@ -36,7 +44,8 @@ function turnsOf(rounds: number[][]) {
   );
 }
 
-export type Job = { kind: "build"; size: number; quick?: boolean } | { kind: "chat"; rounds: number[][]; selection?: string };
+export type Job =
+  { kind: "build"; size: number; quick?: boolean } | { kind: "chat"; rounds: number[][]; selection?: string };
 
 /** An agent's reply depends only on how often it has spoken, so one script serves any number of runs. */
 export function conveyerScript(job: Job): Script {

@@ -26,8 +26,17 @@ export async function startPeer(name: keyof typeof COMMANDS, model: Model) {
   const cwd = freshFolder();
   const entry = { model: "gpt-4o", base_url: model.url, api_key: "sk-scripted-model-key", price: [0, 0] };
   const env = {
-    ...{ PATH: process.env.PATH, OAI_CONFIG_LIST: JSON.stringify([entry]), PYTHONPATH: resolve("tests/autogen/offline") },
-    ...{ CONVEYER_DATA: cwd, CONVEYER_LOG: "error", CONVEYER_PERSON_TOKENS: "1000000000", CONVEYER_SPACE_TOKENS: "1000000000" },
+    ...{
+      PATH: process.env.PATH,
+      OAI_CONFIG_LIST: JSON.stringify([entry]),
+      PYTHONPATH: resolve("tests/autogen/offline"),
+    },
+    ...{
+      CONVEYER_DATA: cwd,
+      CONVEYER_LOG: "error",
+      CONVEYER_PERSON_TOKENS: "1000000000",
+      CONVEYER_SPACE_TOKENS: "1000000000",
+    },
   };
   const began = performance.now();
   const child = spawn(command, [script], { cwd, env, stdio: ["pipe", "pipe", "inherit"] });

@@ -37,7 +37,12 @@ export async function load() {
   await stage.close();
   assert.deepEqual(discord.violations, []);
   const head = ["At work at once", "Peak memory", "Commands", "Acknowledged, median", "p99", "Slowest"];
-  const row = [atOnce, `${number(peak)} MB`, acks.length, ...[0.5, 0.99, 1].map((share) => `${number(percentile(acks, share))} ms`)];
+  const row = [
+    atOnce,
+    `${number(peak)} MB`,
+    acks.length,
+    ...[0.5, 0.99, 1].map((share) => `${number(percentile(acks, share))} ms`),
+  ];
   show("500 runs in one process", head, [row]);
 }
 

@@ -20,7 +20,12 @@ export async function turns() {
   const peer = await startPeer("Conveyer", model);
   await peer.run({ kind: "chat", limits: { turns: TURNS, tokens: 1e9 } });
   await Promise.all([peer.close(), model.close()]);
-  const spans = [[2, 100], [451, 550], [951, 1050], [2, TURNS]];
+  const spans = [
+    [2, 100],
+    [451, 550],
+    [951, 1050],
+    [2, TURNS],
+  ];
   const rows = spans.map(([from, to]) => {
     const span = gaps.slice(from - 1, to);
     const mean = span.reduce((sum, gap) => sum + gap) / span.length;

@@ -47,7 +47,10 @@ export async function versus() {
       await peer.close();
       const seconds = median(runs.map((run) => run.seconds));
       const { depth } = model.totals;
-      const tokens = model.calls.reduce((sum, { all, schema }) => sum + countTokens(all + (JSON.stringify(schema) ?? "")), 0);
+      const tokens = model.calls.reduce(
+        (sum, { all, schema }) => sum + countTokens(all + (JSON.stringify(schema) ?? "")),
+        0,
+      );
       baseline ??= seconds;
       rows.push([
         ...[title, label, `${seconds.toFixed(2)} s`, `${(baseline / seconds).toFixed(2)}×`, model.calls.length, depth],
@@ -57,7 +60,18 @@ export async function versus() {
     }
   }
   await model.close();
-  const head = ["Job", "Who", "Wall time", "Speed", "Calls", "In a row", "Time ÷ delays", "Prompt tokens", "Peak memory", "First job"];
+  const head = [
+    "Job",
+    "Who",
+    "Wall time",
+    "Speed",
+    "Calls",
+    "In a row",
+    "Time ÷ delays",
+    "Prompt tokens",
+    "Peak memory",
+    "First job",
+  ];
   show(`Against AutoGen, at ${DELAY_MS} ms a call`, head, rows);
   const started = Object.entries(startUps).map(([name, seconds]) => `${name} ${median(seconds).toFixed(2)} s`);
   console.log(`\nStart-up, which is in none of these: ${started.join(", ")}.`);

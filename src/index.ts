@@ -6,10 +6,10 @@ import { Journal } from "./runtime/journal.ts";
 import { LocalRuntime, type Report, reportOf } from "./runtime/local.ts";
 import { openServices } from "./runtime/services.ts";
 import { readDefinitionFile } from "./runtime/shelf.ts";
+import { TERMINAL } from "./runtime/surface.ts";
 import { unseen } from "./runtime/unseen.ts";
 import { readSettings } from "./settings.ts";
 import { uploadOf } from "./surfaces/terminal/files.ts";
-import { TERMINAL } from "./runtime/surface.ts";
 import { defineTool } from "./tools/index.ts";
 
 export { UserError } from "./errors.ts";

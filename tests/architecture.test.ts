@@ -17,7 +17,14 @@ function importsOf(file: string) {
 const edges = sources.flatMap((file) => importsOf(file).map((name) => ({ file, name })));
 
 test("imports point one way", () => {
-  const layers = [["src/cli/"], ["src/surfaces/", "commands/"], ["src/runtime/"], ["src/pipeline/"], ["src/chat/"], ["src/department/"]];
+  const layers = [
+    ["src/cli/"],
+    ["src/surfaces/", "commands/"],
+    ["src/runtime/"],
+    ["src/pipeline/"],
+    ["src/chat/"],
+    ["src/department/"],
+  ];
   const layerOf = (path: string) => layers.findIndex((folders) => folders.some((folder) => path.startsWith(folder)));
   const between = edges.filter(({ file, name }) => layerOf(file) >= 0 && layerOf(name) >= 0);
   expect(between.length).toBeGreaterThan(100);

@@ -66,7 +66,7 @@ steps:
 
       The tools on offer: {{roster.tools}}
 
-  - id: need
+  - id: function-check
     department: builder-need
     needs: [roster]
     optional: true
@@ -80,9 +80,9 @@ steps:
 
   - id: functions
     department: builder-function
-    needs: [need]
-    when: { path: need.needsFunction, equals: true }
-    forEach: need.agents
+    needs: [function-check]
+    when: { path: function-check.needsFunction, equals: true }
+    forEach: function-check.agents
     with: { wanted: "{{item}}", languages: "{{roster.languages}}" }
     say: "{{functions.note}}."
 

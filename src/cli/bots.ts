@@ -14,7 +14,9 @@ import { platformsOf } from "./platforms.ts";
 
 /** Shorter than the 30 s that container runtimes and our systemd unit allow. What is unfinished goes on at the next start. */
 const DRAIN_MS = 25_000;
-const RECONNECT_MS = 15_000;
+const FIRST_RETRY_MS = 500;
+/** Discord resets a token after 1,000 connections in a day. */
+const LONGEST_RETRY_MS = 120_000;
 
 /** `platforms` holds each one's state in words, for the health endpoint. */
 async function openProcess(
@@ -83,7 +85,7 @@ export async function runBots(settings: Settings): Promise<number> {
 
   /** Resolves with the reason once the platform is out of service for good. */
   const serve = async (name: string, create: () => Promise<Platform>): Promise<string> => {
-    for (;;) {
+    for (let failures = 0; ; failures++) {
       states.set(name, "connecting");
       let platform: Platform | undefined;
       try {
@@ -96,9 +98,9 @@ export async function runBots(settings: Settings): Promise<number> {
         return await platform.lost;
       } catch (error) {
         await platform?.close().catch(() => {});
-        if (error instanceof UserError) return error.message;
+        if (error instanceof UserError && error.code !== "outage") return error.message;
         log.error({ platform: name, reason: messageOf(error) }, "Could not connect, and will try again");
-        await sleep(RECONNECT_MS);
+        await sleep(Math.min(LONGEST_RETRY_MS, FIRST_RETRY_MS * 2 ** failures));
       }
     }
   };

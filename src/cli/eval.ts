@@ -9,10 +9,10 @@ import { LocalRuntime, reportOf } from "../runtime/local.ts";
 import { Meter } from "../runtime/meter.ts";
 import type { Launch } from "../runtime/runs.ts";
 import { openServices, type Services } from "../runtime/services.ts";
+import { TERMINAL, TERMINAL_USER } from "../runtime/surface.ts";
 import { unseen } from "../runtime/unseen.ts";
 import { printable } from "../surfaces/terminal/draw.ts";
 import { uploadOf } from "../surfaces/terminal/files.ts";
-import { TERMINAL, TERMINAL_USER } from "../runtime/surface.ts";
 import { loadSettings } from "./environment.ts";
 import { findDefinition, isPath } from "./files.ts";
 import { EXIT, type JsonOption, print } from "./output.ts";
@@ -62,7 +62,8 @@ async function attempt(runtime: LocalRuntime, { variant, number, example, launch
           `could not be judged: ${messageOf(error)}`,
         ]);
   await services.spaces.removeRun(space, id);
-  const verdict = faults.length > 0 ? `✗ ${variant}, case ${number}: ${faults.join("; ")}` : `✓ ${variant}, case ${number}`;
+  const verdict =
+    faults.length > 0 ? `✗ ${variant}, case ${number}: ${faults.join("; ")}` : `✓ ${variant}, case ${number}`;
   process.stderr.write(`${printable(verdict)}\n`);
   return { variant, case: number, status, result, faults, usage };
 }

@@ -11,9 +11,9 @@ import { Catalog } from "../runtime/catalog.ts";
 import { describeImport, exportWith, importInto } from "../runtime/exchange.ts";
 import { loggingFor } from "../runtime/services.ts";
 import { loadShelf, readDefinitionFile, readDefinitionsFile } from "../runtime/shelf.ts";
+import { TERMINAL, TERMINAL_USER } from "../runtime/surface.ts";
 import { openStore } from "../store/index.ts";
 import { uploadOf } from "../surfaces/terminal/files.ts";
-import { TERMINAL, TERMINAL_USER } from "../runtime/surface.ts";
 import { loadSettings } from "./environment.ts";
 import { type JsonOption, print } from "./output.ts";
 

@@ -6,9 +6,9 @@ import { exportWith } from "../runtime/exchange.ts";
 import { type Report, reportOf } from "../runtime/local.ts";
 import type { Launch } from "../runtime/runs.ts";
 import type { Services } from "../runtime/services.ts";
+import { TERMINAL } from "../runtime/surface.ts";
 import { printable } from "../surfaces/terminal/draw.ts";
 import { saveFile, uploadOf } from "../surfaces/terminal/files.ts";
-import { TERMINAL } from "../runtime/surface.ts";
 import { findDefinition, requireWritable, writeOut } from "./files.ts";
 import { EXIT, type JsonOption, print } from "./output.ts";
 import { openTerminal } from "./terminal.ts";
@@ -36,8 +36,15 @@ async function perform(
   const { services } = runtime;
   try {
     const { id } = await runtime.start({ ...(await prepare(services)), uploads });
-    const leaving = [once(process, "SIGINT"), once(process, "SIGTERM"), ...(console.interactive ? [terminal.listen()] : [])];
-    const interrupted = await Promise.race([runtime.ended(id).then(() => false), Promise.race(leaving).then(() => true)]);
+    const leaving = [
+      once(process, "SIGINT"),
+      once(process, "SIGTERM"),
+      ...(console.interactive ? [terminal.listen()] : []),
+    ];
+    const interrupted = await Promise.race([
+      runtime.ended(id).then(() => false),
+      Promise.race(leaving).then(() => true),
+    ]);
     if (interrupted) await runtime.runs.stop(id, "Interrupted.").then(() => runtime.post.idle(id));
     console.close();
 

@@ -94,6 +94,8 @@ export async function drive(services: Services, id: string, draining: AbortSigna
       const ahead = !halted && (await backlog.isTooLong());
       if (!halted && !ahead) flight.start(journal.run, effects);
       await bell.wait(ahead ? BACKLOG_POLL_MS : undefined);
+      // An erased run's log says nothing more, not even that it has stopped.
+      if (flight.landed.length === 0 && !(await services.store.log.summary(id))) return;
       await journal.catchUp();
     }
   } finally {

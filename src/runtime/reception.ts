@@ -167,7 +167,8 @@ export class Reception implements Desk {
       throw error instanceof z.ZodError ? new UserError(faultsIn(command, error, read()) + usage) : error;
     }
     await authorise(context, command.access).catch((error: unknown) => {
-      throw error instanceof UserError && error.code === "input" ? new UserError(error.message + usage) : error;
+      const showsForm = error instanceof UserError && error.code === "input" && optionsOf(command).length > 0;
+      throw showsForm ? new UserError(error.message + usage) : error;
     });
     return command.run(context, options);
   }

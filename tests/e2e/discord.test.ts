@@ -1,6 +1,8 @@
-import { expect, test } from "vitest";
+import { spawnSync } from "node:child_process";
+import { expect, onTestFinished, test } from "vitest";
 import { type DiscordOptions, startDiscord } from "../loopback/discord/index.ts";
-import { gate, lines, POST_MORTEM, postMortem } from "../support/scripts.ts";
+import { freePort, skipRedis, startRedis } from "../loopback/redis.ts";
+import { builds, gate, lines, POST_MORTEM, postMortem } from "../support/scripts.ts";
 import { openOffice } from "./office.ts";
 
 async function open(scripts, { env = {}, discord: options = {} as DiscordOptions } = {}) {
@@ -30,13 +32,21 @@ test("from one request to an approved @final, across restarts", async () => {
   const room = await thread();
 
   // Both mentioned agents were asked at once: one has answered while the other is still held.
-  await discord.until(() => support.reached && personasIn(room).some(({ author }) => author === "Reliability Engineer"));
+  await discord.until(
+    () => support.reached && personasIn(room).some(({ author }) => author === "Reliability Engineer"),
+  );
   const board = room.messages.find(({ text }) => text.includes("The team"));
   expect(board.edits).toBeGreaterThan(0);
   for (const { name } of POST_MORTEM.team.roles) expect(board.text).toContain(name);
 
   discord.say("Name the on-call rota.", { in: room });
-  await expect.poll(async () => (await discord.command("run transcript", {}, { in: room })).files.map(({ bytes }) => Buffer.from(bytes).toString()).join()).toContain("on-call rota");
+  await expect
+    .poll(async () =>
+      (await discord.command("run transcript", {}, { in: room })).files
+        .map(({ bytes }) => Buffer.from(bytes).toString())
+        .join(),
+    )
+    .toContain("on-call rota");
   support.release();
   const first = await cardWith("Approve");
   expect(finals()).toEqual([first]);
@@ -80,3 +90,197 @@ test("from one request to an approved @final, across restarts", async () => {
   expect((await discord.command("department list")).text).not.toContain(name);
   expect((await discord.command("help")).text).toContain("/department build");
 });
+
+test("a bot that starts during an outage keeps trying, and names those in its settings", async () => {
+  const discord = await startDiscord();
+  for (let count = 0; count < 6; count++) discord.faults.next("5xx", /applications\/@me/);
+  const bot = await (await openOffice([], { on: [discord] })).start();
+  expect(bot.output()).toContain("will try again");
+  const by = discord.manager;
+  await discord.command("settings", { allow: discord.addRole({ name: "Writers" }).id }, { by });
+  const { text } = await discord.command("settings", { allow: discord.member.id }, { by });
+  expect(text).toContain(`May build and run: Managers, Writers, <@${discord.member.id}>`);
+});
+
+test("the method's commands, a custom one, and a department's home", async () => {
+  const waiting = gate("Fine.");
+  const { discord, office, thread, cardWith } = await open(
+    lines({
+      Writer: ["It is on 3 May. @Editor", "It is on 10 May. @Editor", "On the tenth. @Editor", "@final A note."],
+      Editor: ["@User may I?", waiting],
+    }),
+  );
+  const agents = [{ name: "Writer", memory: ["The launch is on 3 May."] }, { name: "Editor" }];
+  await discord.command("department import", {
+    file: { name: "pair.json", content: JSON.stringify({ name: "pair", agents }) },
+  });
+  await discord.command("command add", {
+    department: "pair",
+    name: "no_digits",
+    when: "Never.",
+    tell: "Spell numbers out.",
+  });
+  await discord.until(() => discord.guild.commands.some(({ name }) => name === "no_digits"));
+  await discord.command("department bind", { name: "pair" }, { by: discord.manager });
+  discord.say("Announce the launch.", { mentionBot: true });
+  const here = { in: await thread() };
+  expect((await cardWith("Let them assume")).pinged).toEqual([discord.member.id]);
+
+  expect(await discord.autocomplete("edit_memory", "old", { agent: "Writer" }, here)).toEqual(agents[0].memory);
+  const refused = await discord.command("edit_memory", { agent: "Writter", old: "3", new: "10" }, here);
+  expect([refused.ephemeral, refused.text]).toEqual([true, expect.stringContaining('Did you mean "Writer"?')]);
+  await discord.command("edit_memory", { agent: "Writer", old: "3 May", new: "10 May" }, here);
+  expect((await discord.command("memory", { agent: "Writer" }, here)).text).toContain("The launch is on 10 May.");
+  await discord.command("no_digits", { agent: "Writer" }, here);
+  await expect.poll(() => office.model.calls.some(({ last }) => last.includes("Spell numbers out."))).toBe(true);
+
+  discord.say("@Editor yes", here);
+  await expect.poll(() => waiting.reached).toBe(true);
+  await discord.command("run stop", {}, here);
+  await expect.poll(() => office.model.calls.some(({ cancelled }) => cancelled)).toBe(true);
+  await discord.until(() => discord.channel.messages.some(({ text }) => text.includes("Status: Stopped")));
+});
+
+test("a planned pipeline is approved, built, and run in a thread a department", async () => {
+  const departments = [["story"], ["art", "story"], ["music", "story"], ["assembly", "art", "music"]].map(
+    ([name, ...needs]) => ({ name, job: `Make the ${name}.`, needs }),
+  );
+  const { discord, cardWith, finals } = await open([
+    lines({ Planner: [{ json: { name: "game", purpose: "Make a game.", departments } }] }),
+    builds(({ system }) => ({ roles: [`${/Make the (\w+)\./.exec(system)[1]} maker`] })),
+    ({ agent, system }) =>
+      agent.endsWith(" maker")
+        ? `@final ${agent} done, from ${system.match(/Result of the step/g)?.length ?? 0}`
+        : undefined,
+  ]);
+  await discord.command("pipeline build", { request: "Make a small game" });
+  const plan = await cardWith("Approve");
+  expect([plan.text, plan.embeds[0].image.url]).toEqual([
+    expect.stringContaining("4 departments, about 80 model calls"),
+    "attachment://game.png",
+  ]);
+  await discord.click(plan, "Approve");
+  await discord.until(() => finals().length === 1);
+  expect(finals()[0].text).toContain("assembly maker done, from 2");
+  expect(discord.channel.threads.map(({ name }) => name.split(":")[0]).sort()).toEqual([
+    "Make a small game",
+    "art",
+    "assembly",
+    "music",
+    "story",
+  ]);
+  await discord.until(() =>
+    discord.channel.messages.some(({ text }) => text.includes("✅ story\n✅ art\n✅ music\n✅ assembly")),
+  );
+});
+
+test("the captain changes a team that cannot do its subtask", async () => {
+  const hand = (team) => ({ json: { done: false, team, subtask: "Add 2 and 2", skills: team } });
+  const script = lines({
+    Captain: [hand("poets"), hand("counters"), { json: { done: true, result: "It is 4." } }],
+    ...{ poets: ["@final Love."], counters: ["@final 4"], Reflector: ["Not done: they cannot count.", "Sound."] },
+  });
+  const { discord, cardWith, thread } = await open([
+    script,
+    builds(({ system }) => ({ roles: [/needs: (\w+)/.exec(system)[1]] })),
+  ]);
+  await discord.command("captain", { task: "What is 2 and 2?" });
+  expect((await cardWith("Approve")).text).toContain("It is 4.");
+  expect(script.unused()).toEqual([]);
+  expect(
+    personasIn(await thread())
+      .map(({ author }) => author)
+      .filter((name) => name !== "Finalizer"),
+  ).toEqual(["poets", "Reflector", "counters", "Reflector"]);
+});
+
+const hasBubblewrap = process.env.CI || spawnSync("bwrap", ["--version"]).status === 0;
+
+test.skipIf(!hasBubblewrap)(
+  "a department reads a CSV, writes code, mends it, and delivers a file (needs bubblewrap)",
+  async () => {
+    const program = (column) =>
+      `@Runner\n\`\`\`python\nimport csv\ntotal = sum(int(row["${column}"]) for row in csv.DictReader(open("sales.csv")))\nopen("total.txt", "w").write(str(total))\nprint(total)\n\`\`\``;
+    const script = lines({
+      Analyst: [program("amount"), program("units"), ({ last }) => `@final The total is ${/\b42\b/.exec(last)}.`],
+    });
+    const { discord, office, cardWith, thread } = await open(script, { env: { CONVEYER_SANDBOX: "bubblewrap" } });
+    const agents = [{ name: "Analyst" }, { name: "Runner", class: "executor" }];
+    await discord.command("department import", {
+      file: { name: "sums.json", content: JSON.stringify({ name: "sums", agents }) },
+    });
+    await discord.command("department run", {
+      name: "sums",
+      task: "Add up the units.",
+      file: { name: "sales.csv", content: "item,units\ntea,40\njam,2\n" },
+    });
+    const card = await cardWith("Approve");
+    expect(office.model.calls[0].all).toContain("tea,40");
+    expect(office.model.calls[1].last).toContain("KeyError: 'amount'");
+    expect(card.text).toContain("The total is 42.");
+    expect(card.files.map(({ name, bytes }) => [name, Buffer.from(bytes).toString()])).toEqual([["total.txt", "42"]]);
+    expect(personasIn(await thread()).findLast(({ author }) => author === "Runner").files).toHaveLength(1);
+  },
+);
+
+test("SIGTERM lets a call come back, and what is written meanwhile is read on return", async () => {
+  const draft = gate("A draft. @Editor");
+  const { discord, office, bot, thread, cardWith } = await open(
+    lines({ Writer: [draft], Editor: [({ last }) => `@final ${last}`] }),
+  );
+  await discord.command("department import", {
+    file: {
+      name: "pair.json",
+      content: JSON.stringify({ name: "pair", agents: [{ name: "Writer" }, { name: "Editor" }] }),
+    },
+  });
+  await discord.command("department run", { name: "pair", task: "Write." });
+  const room = await thread();
+  await expect.poll(() => draft.reached).toBe(true);
+  const second = await office.run([]);
+  expect([second.code, second.stderr]).toEqual([2, expect.stringContaining("Another Conveyer")]);
+
+  const ended = bot.stop();
+  await bot.printed("Finishing the calls");
+  draft.release();
+  expect(await ended).toBe(0);
+  expect([personasIn(room).map(({ content }) => content), office.model.log()]).toEqual([
+    ["A draft. @Editor"],
+    ["speak:Writer"],
+  ]);
+  discord.say("Make it rhyme.", { in: room });
+  await office.start();
+  expect((await cardWith("Approve")).text.match(/Make it rhyme/g)).toHaveLength(1);
+  expect(office.model.log()).toEqual(["speak:Writer", "speak:Editor", "vote:Writer"]);
+});
+
+test.skipIf(skipRedis)(
+  "a backup moves a waiting run to Redis, where a dead worker's run goes on (needs redis-server)",
+  async () => {
+    const held = gate("never");
+    const { discord, office, bot, cardWith, finals } = await open(
+      lines({ Writer: ["@final Long.", held, "@final Short."] }),
+    );
+    await discord.command("department run", { name: "release-notes", task: "Write." });
+    const card = await cardWith("Approve");
+    await bot.stop();
+    const redis = await startRedis();
+    onTestFinished(redis.close);
+    const env = { REDIS_URL: redis.url };
+    expect((await office.run(["backup", "all.gz"])).code).toBe(0);
+    expect((await office.run(["restore", "all.gz"], { env })).code).toBe(0);
+
+    const port = await freePort();
+    await office.start({ ...env, CONVEYER_WORKER_RUNS: "0", CONVEYER_METRICS: `${port}` });
+    const first = office.launch(["worker"], env);
+    await discord.submit(await discord.click(card, "Request changes"), { notes: "Shorter" });
+    await expect.poll(() => held.reached).toBe(true);
+    await first.stop("SIGKILL");
+    office.launch(["worker"], env);
+    await discord.until(() => finals().length === 2);
+    expect(finals()[1].text).toContain("Short.");
+    expect(await (await fetch(`http://127.0.0.1:${port}/metrics`)).text()).toMatch(
+      /^conveyer_model_calls_total 0$.*^conveyer_posts_total [1-9]/ms,
+    );
+  },
+);

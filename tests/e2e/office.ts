@@ -14,7 +14,10 @@ interface ChatService {
 }
 
 /** A folder, a scripted model and the built executable, pointed at the loopback services `on`. */
-export async function openOffice(scripts: Script | Script[], { on = [] as ChatService[], env = {}, model: options = {} } = {}) {
+export async function openOffice(
+  scripts: Script | Script[],
+  { on = [] as ChatService[], env = {}, model: options = {} } = {},
+) {
   const cwd = scratch();
   const model = await startModel([scripts, agreeable].flat(), options);
   const all = Object.assign({}, model.env, ...on.map((service) => service.env), env);
@@ -40,7 +43,8 @@ export async function openOffice(scripts: Script | Script[], { on = [] as ChatSe
       return bot;
     },
     /** One verb of the executable, to its end. */
-    run: (args: string[], { input = "", env: more = {} } = {}) => conveyer(args, { cwd, env: { ...all, ...more }, input }),
+    run: (args: string[], { input = "", env: more = {} } = {}) =>
+      conveyer(args, { cwd, env: { ...all, ...more }, input }),
     write(name: string, content: string | object) {
       writeFileSync(join(cwd, name), typeof content === "string" ? content : JSON.stringify(content));
       return name;

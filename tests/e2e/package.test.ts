@@ -10,7 +10,9 @@ import { POST_MORTEM, postMortem } from "../support/scripts.ts";
 import { openOffice } from "./office.ts";
 
 // npm's own variables would point a nested npm back at this checkout.
-const env = Object.fromEntries(Object.entries(process.env).filter(([name]) => !/^npm_(?!config_(registry|cache))/i.test(name)));
+const env = Object.fromEntries(
+  Object.entries(process.env).filter(([name]) => !/^npm_(?!config_(registry|cache))/i.test(name)),
+);
 const sh = async (cwd: string, command: string, ...args: string[]) =>
   (await promisify(execFile)(command, args, { cwd, env, maxBuffer: 2 ** 24 })).stdout;
 

@@ -21,19 +21,34 @@ test("build designs a team, runs it and saves it for the next run", async () => 
   const before = office.model.calls.length;
   const again = await office.run(["run", POST_MORTEM.team.name, "The outage of 9 June."]);
   expect(again).toMatchObject({ code: 0, stdout: `${POST_MORTEM.result}\n` });
-  expect(new Set(office.model.calls.slice(before).map(({ department }) => department))).toEqual(new Set([POST_MORTEM.team.name]));
+  expect(new Set(office.model.calls.slice(before).map(({ department }) => department))).toEqual(
+    new Set([POST_MORTEM.team.name]),
+  );
 });
 
 test("build --no-start --out writes a file that check accepts", async () => {
   const office = await openOffice(postMortem);
-  const built = await office.run(["build", POST_MORTEM.request, "--quick", "--no-start", "--out", "team.yaml", "--json"]);
+  const built = await office.run([
+    "build",
+    POST_MORTEM.request,
+    "--quick",
+    "--no-start",
+    "--out",
+    "team.yaml",
+    "--json",
+  ]);
   expect(built.json().department.agents).toHaveLength(5);
   expect(office.model.log()).not.toContain("speak:Editor");
   expect((await office.run(["check", "team.yaml"])).json()).toEqual(built.json().department);
 });
 
 test.each([
-  { status: "disputed", code: 3, limits: {}, script: ({ call }) => (call === "vote" ? "OBJECT: no" : `@final Draft ${Math.random()}`) },
+  {
+    status: "disputed",
+    code: 3,
+    limits: {},
+    script: ({ call }) => (call === "vote" ? "OBJECT: no" : `@final Draft ${Math.random()}`),
+  },
   { status: "limit", code: 3, limits: { turns: 1 }, script: () => "Some work. @Editor" },
   { status: "failed", code: 1, limits: {}, script: () => ({ status: 402, error: { message: "Out of credit" } }) },
 ])("a run that ends as $status exits with $code", async ({ status, code, limits, script }) => {
@@ -123,7 +138,9 @@ describe("eval", () => {
     expect(terse.interval).toEqual([expect.closeTo(0.15, 2), expect.closeTo(0.85, 2)]);
     expect(alone.tokens).toBeLessThan(terse.tokens);
     expect(json().runs[1].faults).toEqual(['rubric "It is polite.": It is curt.']);
-    expect((await office.run(["eval", "suite.json"])).stdout).toMatch(/team +4\/4 \(100%\) +51% to 100%.*passes more often than "alone"/s);
+    expect((await office.run(["eval", "suite.json"])).stdout).toMatch(
+      /team +4\/4 \(100%\) +51% to 100%.*passes more often than "alone"/s,
+    );
   });
 
   test.each([
@@ -143,7 +160,9 @@ describe("eval", () => {
 const data = process.env.AUTOGEN_DATA ?? "";
 
 test.skipIf(!data)("every team that AutoGen saved imports and runs (set AUTOGEN_DATA)", async () => {
-  const office = await openOffice(({ call }) => (call === "speak" ? "The answer is 42.\n\nTERMINATE" : call === "chair" ? "@final The answer is 42." : undefined));
+  const office = await openOffice(({ call }) =>
+    call === "speak" ? "The answer is 42.\n\nTERMINATE" : call === "chair" ? "@final The answer is 42." : undefined,
+  );
   const files = readdirSync(join(data, "saved_config"));
   expect(files).not.toEqual([]);
   for (const file of files) {
@@ -158,7 +177,9 @@ test.skipIf(!data)("every team that AutoGen saved imports and runs (set AUTOGEN_
 
 test("export writes each format", async () => {
   const office = await openOffice([]);
-  expect(JSON.parse((await office.run(["export", "release-notes", "--format", "autobuild"])).stdout).agent_configs).toHaveLength(3);
+  expect(
+    JSON.parse((await office.run(["export", "release-notes", "--format", "autobuild"])).stdout).agent_configs,
+  ).toHaveLength(3);
   expect((await office.run(["export", "release-notes", "--format", "python"])).stdout).toContain("GroupChat");
   await office.run(["export", "launch-kit", "--out", "kit.yaml"]);
   expect(readFileSync(join(office.cwd, "kit.yaml"), "utf8")).toContain("name: launch-faq");

@@ -66,7 +66,10 @@ function refusal({ messages }) {
 }
 
 /** An OpenAI-compatible server that answers from scripts, the first that has an answer, and is strict about the request's shape. */
-export async function startModel(scripts: Script | Script[], { delay = 0, settle = 0, record = true, strict = true }: Options = {}) {
+export async function startModel(
+  scripts: Script | Script[],
+  { delay = 0, settle = 0, record = true, strict = true }: Options = {},
+) {
   const calls: Call[] = [];
   const faults: string[] = [];
   const totals = { calls: 0, depth: 0 };

@@ -14,7 +14,13 @@ const TOOL = "/** A secret tool. */\nfunction secret_tool() { return 1; }";
 const department = (more = {}) => ({
   name: "secret-team",
   agents: [
-    { name: "Writer", prompt: "A secret prompt.", memory: ["A secret fact."], tools: ["mail"], commands: [{ name: "secret_command", when: "Never.", tell: "Hush." }] },
+    {
+      name: "Writer",
+      prompt: "A secret prompt.",
+      memory: ["A secret fact."],
+      tools: ["mail"],
+      commands: [{ name: "secret_command", when: "Never.", tell: "Hush." }],
+    },
     { name: "Editor" },
   ],
   ...more,
@@ -33,7 +39,15 @@ const OPENINGS = {
 
 async function scene(opening: keyof typeof OPENINGS, more = {}) {
   const wrap = (services) => {
-    services.toolbox.add(defineTool({ name: "mail", description: "Sends mail.", input: z.object({}), approval: true, run: async () => "Sent." }));
+    services.toolbox.add(
+      defineTool({
+        name: "mail",
+        description: "Sends mail.",
+        input: z.object({}),
+        approval: true,
+        run: async () => "Sent.",
+      }),
+    );
     return services;
   };
   let first = true;
@@ -56,7 +70,13 @@ async function snapshot({ services: { store, catalog, spaces }, runtime }) {
   const runs = await store.log.list({ space: CHANNEL.space, limit: 10 });
   const events = (await Promise.all(runs.map(({ id }) => store.log.read(id, 0)))).flat();
   const byPeople = events.filter((event) => event.by || event.type === "stopped");
-  const documents = await Promise.all([catalog.list(CHANNEL.space), spaces.policy(CHANNEL.space), spaces.homes.all(CHANNEL.space), spaces.tools.all(CHANNEL.space), runtime.desk.customCommands(CHANNEL.space)]);
+  const documents = await Promise.all([
+    catalog.list(CHANNEL.space),
+    spaces.policy(CHANNEL.space),
+    spaces.homes.all(CHANNEL.space),
+    spaces.tools.all(CHANNEL.space),
+    runtime.desk.customCommands(CHANNEL.space),
+  ]);
   return JSON.stringify([byPeople, documents, await store.documents.keys(`${CHANNEL.space}/library`)]);
 }
 
@@ -105,7 +125,11 @@ const COMMANDS = {
   "library import": [{ file: upload("old.json", '[{"name": "Poet", "profile": "Writes verse."}]') }, EVERYONE],
   "library export": [{}, EVERYONE, (room) => room.line(`library publish ${name} Writer`)],
   "tool add": [{ file: upload("new.js", "/** New. */\nfunction fresh() { return 1; }") }, EVERYONE],
-  "tool remove": [{ name: "secret_tool" }, STEWARDS, (room) => room.command("tool add", { file: upload("a.js", TOOL) })],
+  "tool remove": [
+    { name: "secret_tool" },
+    STEWARDS,
+    (room) => room.command("tool add", { file: upload("a.js", TOOL) }),
+  ],
   "tool list": [{}, EVERYONE, (room) => room.command("tool add", { file: upload("a.js", TOOL) })],
   settings: [{ space_tokens: 5 }, MANAGERS],
   usage: [{}, EVERYONE],
@@ -114,14 +138,20 @@ const COMMANDS = {
 };
 
 it("has a row for every command", () => {
-  expect(Object.keys(COMMANDS).filter((each) => each !== "secret_command")).toEqual(commands.map((command) => command.name));
+  expect(Object.keys(COMMANDS).filter((each) => each !== "secret_command")).toEqual(
+    commands.map((command) => command.name),
+  );
 });
 
 /**
  * Those who may not are tried first, in one scene that they must leave unchanged. Each who may gets a scene of their own.
  * `attempt` gives the answer.
  */
-async function tryAsEveryone(allowed: string[], prepare: () => Promise<unknown>, attempt: (room, who: string) => Promise<unknown>) {
+async function tryAsEveryone(
+  allowed: string[],
+  prepare: () => Promise<unknown>,
+  attempt: (room, who: string) => Promise<unknown>,
+) {
   let room = await prepare();
   const before = await snapshot(room);
   for (const who of Object.keys(WHO).filter((each) => !allowed.includes(each))) {
@@ -129,7 +159,10 @@ async function tryAsEveryone(allowed: string[], prepare: () => Promise<unknown>,
     if (who !== "foreigner") expect(answer, who).toMatchObject({ tone: "bad", text: expect.stringMatching(/^Only /) });
     expect(await snapshot(room), who).toBe(before);
     // A refusal may repeat what was typed, in quotes.
-    const shown = [JSON.stringify(answer).replace(/\\"[^"]*\\"/g, ""), ...(answer?.files ?? []).map(({ bytes }) => Buffer.from(bytes).toString())];
+    const shown = [
+      JSON.stringify(answer).replace(/\\"[^"]*\\"/g, ""),
+      ...(answer?.files ?? []).map(({ bytes }) => Buffer.from(bytes).toString()),
+    ];
     if (who === "foreigner") expect(shown.join()).not.toMatch(SECRET);
   }
   for (const who of allowed) {
@@ -146,7 +179,10 @@ describe("as starter, bystander, manager and member of another space", () => {
       return room;
     };
     await tryAsEveryone(allowed, prepare, async (room, who) => {
-      const visitor = { by: WHO[who], at: placeOf(who, first === "channel" ? CHANNEL : { ...CHANNEL, thread: room.board.posts[0].id }) };
+      const visitor = {
+        by: WHO[who],
+        at: placeOf(who, first === "channel" ? CHANNEL : { ...CHANNEL, thread: room.board.posts[0].id }),
+      };
       for (const option of who === "foreigner" ? ["name", "agent", "old", "department"] : []) {
         expect((await room.suggest(command, option, { ...options, [option]: "" }, visitor)).join()).not.toMatch(SECRET);
       }
@@ -171,8 +207,18 @@ describe("as starter, bystander, manager and member of another space", () => {
     ["Continue", "review", EVERYONE, { first: (room) => room.say("thanks") }],
     ["Editor", "plain", EVERYONE, { file: { speakers: "manual" } }],
     ["Save to the department", "working", STEWARDS, { first: (room) => room.say("!edit_memory <fact><tale> @Writer") }],
-    ["Add an agent", "working", STEWARDS, { card: answerTo(`department edit ${name}`), values: { name: "New", prompt: "Hi." } }],
-    ["Use our own API key", "working", MANAGERS, { card: answerTo("settings", MANAGER), values: { key: "sk-a-key-of-our-own" } }],
+    [
+      "Add an agent",
+      "working",
+      STEWARDS,
+      { card: answerTo(`department edit ${name}`), values: { name: "New", prompt: "Hi." } },
+    ],
+    [
+      "Use our own API key",
+      "working",
+      MANAGERS,
+      { card: answerTo("settings", MANAGER), values: { key: "sk-a-key-of-our-own" } },
+    ],
     ["Erase all data", "working", MANAGERS, { card: answerTo("settings", MANAGER), values: { confirm: "erase" } }],
   ])("the button %s (%s)", async (label, opening, allowed, { file, first, card, values } = {}) => {
     const cards = new Map();
@@ -230,5 +276,7 @@ it("lets only those whom the managers chose spend anything", async () => {
   ];
   expect(answers.map(({ text }) => text.startsWith("Only some people"))).toEqual(Array(5).fill(true));
   expect(await snapshot(room)).toBe(before);
-  expect((await room.line(`department run ${name} Go`, { by: person("Writer", { roles: ["writers"] }) })).tone).toBe("good");
+  expect((await room.line(`department run ${name} Go`, { by: person("Writer", { roles: ["writers"] }) })).tone).toBe(
+    "good",
+  );
 });

@@ -7,18 +7,25 @@ import { gate, lines } from "../support/scripts.ts";
 
 const remembering = { agents: [{ name: "Senior Writer", memory: ["The launch is on 3 May."] }, { name: "Editor" }] };
 const stored = async (room, name = "team") => (await room.services.catalog.get(CHANNEL.space, name)).definition;
-const logLength = async (room) => (await room.runtime.runs.open((await room.services.store.log.list({ limit: 1 }))[0].id)).length;
+const logLength = async (room) =>
+  (await room.runtime.runs.open((await room.services.store.log.list({ limit: 1 }))[0].id)).length;
 
 it.each([
   ["department run release-notes Write up v2", { name: "release-notes", task: "Write up v2" }],
   ['/Department RUN "notes"   Line one\nname: line two', { name: "notes", task: "Line one\nname: line two" }],
   ["department run task: Do it name: notes", { name: "notes", task: "Do it" }],
-  ["department build request: Plan a launch quick: true start:no", { request: "Plan a launch", quick: true, start: false }],
+  [
+    "department build request: Plan a launch quick: true start:no",
+    { request: "Plan a launch", quick: true, start: false },
+  ],
   ["department build Explain the name: field in YAML files", { request: "Explain the name: field in YAML files" }],
   ['department build "Dune" reviewed for children', { request: '"Dune" reviewed for children' }],
   ['edit_memory Writer “3 May” "10 May"', { agent: "Writer", old: "3 May", new: "10 May" }],
   ["edit_memory agent: Writer old: 3 May new: 10 May", { agent: "Writer", old: "3 May", new: "10 May" }],
-  ["command add team no_jargon when: Code names are used. tell: Be plain.", { department: "team", name: "no_jargon", when: "Code names are used.", tell: "Be plain." }],
+  [
+    "command add team no_jargon when: Code names are used. tell: Be plain.",
+    { department: "team", name: "no_jargon", when: "Code names are used.", tell: "Be plain." },
+  ],
   ["add_more Senior Writer", { agent: "Senior Writer" }],
   ["settings person_tokens: 50,000 allow: @U12", { person_tokens: 50_000, allow: "@U12" }],
 ])("reads the command line %j", (line, expected) => {
@@ -28,7 +35,9 @@ it.each([
 
 describe("a person's correction", () => {
   async function atReview() {
-    const room = await openRoom(({ call, system }) => (call === "speak" ? `@final On ${/on (\d+ May)/.exec(system)[1]}.` : undefined));
+    const room = await openRoom(({ call, system }) =>
+      call === "speak" ? `@final On ${/on (\d+ May)/.exec(system)[1]}.` : undefined,
+    );
     await room.run(remembering);
     await room.cardWith("Approve");
     await room.settled();
@@ -43,7 +52,9 @@ describe("a person's correction", () => {
     const room = await atReview();
     await edit(room);
     await room.settled();
-    expect((await room.cardWith("Save to the department")).text).toBe("Starter: `!edit_memory <3 May><10 May> @Senior_Writer`");
+    expect((await room.cardWith("Save to the department")).text).toBe(
+      "Starter: `!edit_memory <3 May><10 May> @Senior_Writer`",
+    );
     expect(room.finals().map(({ text }) => text)).toEqual(["On 3 May.", "On 10 May."]);
     expect((await room.command("memory", { agent: "Senior Writer" })).text).toContain("10 May");
   });
@@ -51,7 +62,9 @@ describe("a person's correction", () => {
   it("lasts for the run, unless it is saved", async () => {
     const room = await atReview();
     expect(await room.suggest("edit_memory", "agent", { agent: "sen" })).toEqual(["Senior Writer"]);
-    expect(await room.suggest("edit_memory", "old", { agent: "Senior Writer", old: "" })).toEqual(["The launch is on 3 May."]);
+    expect(await room.suggest("edit_memory", "old", { agent: "Senior Writer", old: "" })).toEqual([
+      "The launch is on 3 May.",
+    ]);
     await room.say("!edit_memory <3 May><10 May> @Senior_Writer");
     expect((await stored(room)).agents[0].memory).toEqual(["The launch is on 3 May."]);
     await room.press("Save to the department");
@@ -78,12 +91,17 @@ describe("a person's correction", () => {
 });
 
 it("makes a custom command a command of its own, which its watcher and people can give", async () => {
-  const room = await openRoom(lines({ Writer: ["@final Kestrel.", "@final Search.", "@final Plain search."], Regulator: ["&no_jargon @Writer"] }));
+  const room = await openRoom(
+    lines({ Writer: ["@final Kestrel.", "@final Search.", "@final Plain search."], Regulator: ["&no_jargon @Writer"] }),
+  );
   await room.save({ name: "team", agents: team("Writer") });
-  const add = (name) => room.command("command add", { department: "team", name, when: "Code names are used.", tell: "Use plain words." });
+  const add = (name) =>
+    room.command("command add", { department: "team", name, when: "Code names are used.", tell: "Use plain words." });
   expect((await add("help")).text).toContain("one of Conveyer's own");
   await add("&No_Jargon");
-  expect(await room.runtime.desk.customCommands(CHANNEL.space)).toContainEqual(expect.objectContaining({ name: "no_jargon", description: "Use plain words." }));
+  expect(await room.runtime.desk.customCommands(CHANNEL.space)).toContainEqual(
+    expect.objectContaining({ name: "no_jargon", description: "Use plain words." }),
+  );
   expect((await room.command("command list")).text).toContain("Code names are used.");
 
   await room.line("department run team Write");
@@ -100,9 +118,14 @@ describe("saved departments", () => {
   it("are listed, completed, shown, and suggested when misspelt", async () => {
     const room = await openRoom([]);
     await room.save({ name: "team", purpose: "Write notes.", ...remembering });
-    expect((await room.command("department list")).text).toMatch(/\*\*team\*\*: Write notes\.[\s\S]*release-notes\*\* \(ready-made\)/);
+    expect((await room.command("department list")).text).toMatch(
+      /\*\*team\*\*: Write notes\.[\s\S]*release-notes\*\* \(ready-made\)/,
+    );
     expect(await room.suggest("department run", "name", { name: "rel" })).toEqual(["release-notes"]);
-    expect(await room.line("department show team")).toMatchObject({ text: expect.stringContaining("| Senior Writer | 1 fact |"), files: [{ name: "team.yaml" }] });
+    expect(await room.line("department show team")).toMatchObject({
+      text: expect.stringContaining("| Senior Writer | 1 fact |"),
+      files: [{ name: "team.yaml" }],
+    });
     expect((await room.line("department run taem Go")).text).toContain('Did you mean "team"?');
     expect((await room.line("departmnt list")).text).toContain('Did you mean "department"?');
   });
@@ -116,8 +139,13 @@ describe("saved departments", () => {
     await room.press("Editor", { card, values: { prompt: "Be strict.", memory: "One.\n\nTwo." } });
     await room.press("Add an agent", { card, values: { name: "Checker", prompt: "Check." } });
     await room.line("department edit team Writer remove: true");
-    expect((await stored(room)).agents).toMatchObject([{ name: "Editor", prompt: "Be strict.", memory: ["One.", "Two."] }, { name: "Checker" }]);
-    expect((await room.press("Add an agent", { card, values: { name: "Finalizer", prompt: "My long prompt" } })).text).toMatch(/is taken[\s\S]*My long prompt/);
+    expect((await stored(room)).agents).toMatchObject([
+      { name: "Editor", prompt: "Be strict.", memory: ["One.", "Two."] },
+      { name: "Checker" },
+    ]);
+    expect(
+      (await room.press("Add an agent", { card, values: { name: "Finalizer", prompt: "My long prompt" } })).text,
+    ).toMatch(/is taken[\s\S]*My long prompt/);
     draft.release();
     await room.cardWith("Approve");
     expect(room.model.calls[1].system).toContain("Be the Editor.");
@@ -140,7 +168,9 @@ describe("saved departments", () => {
     await room.save({ kind: "pipeline", name: "flow", steps: [{ id: "one", department: "team" }] });
     await room.save({ name: "team", agents: team("Other") }, STARTER, there.space);
     const [file] = (await room.line("department export flow")).files;
-    expect((await room.command("department import", { file: upload(file.name, file.bytes) }, { at: there })).text).toContain('saved as "team-2"');
+    expect(
+      (await room.command("department import", { file: upload(file.name, file.bytes) }, { at: there })).text,
+    ).toContain('saved as "team-2"');
     expect((await room.line("pipeline show flow", { at: there })).text).toContain("**one**: team-2");
     expect((await room.line("department delete team")).text).toContain('The pipeline "flow" runs');
   });
@@ -179,5 +209,8 @@ it("gives help on every command, and a check-up", async () => {
   const { text } = await room.command("help");
   for (const { name } of commands) expect(text).toMatch(new RegExp(`/${name.replace(" ", "`.*")}`));
   expect((await room.line("help department build")).text).toContain("`quick`: Skip the prompt tests.");
-  expect(await room.command("doctor", {}, { by: MANAGER })).toMatchObject({ tone: "good", text: expect.stringMatching(/Model[\s\S]*Store[\s\S]*Sandbox/) });
+  expect(await room.command("doctor", {}, { by: MANAGER })).toMatchObject({
+    tone: "good",
+    text: expect.stringMatching(/Model[\s\S]*Store[\s\S]*Sandbox/),
+  });
 });

@@ -34,11 +34,24 @@ function mortal(services, board, platform, cut = Infinity) {
   const log = guard(services.store.log, "append", "settle");
   const stops = [];
   const watch = (listener) => stops.push(services.store.log.watch(listener));
-  const store = { ...services.store, files: services.store.files, log: new Proxy(log, { get: (_, name) => (name === "watch" ? watch : log[name]) }), documents: guard(services.store.documents, "set") };
-  const runtime = new Runtime({ ...services, store, spaces: new Spaces(store), changes: new Changes(store.log) }, localQueue(services.log), commands);
+  const store = {
+    ...services.store,
+    files: services.store.files,
+    log: new Proxy(log, { get: (_, name) => (name === "watch" ? watch : log[name]) }),
+    documents: guard(services.store.documents, "set"),
+  };
+  const runtime = new Runtime(
+    { ...services, store, spaces: new Spaces(store), changes: new Changes(store.log) },
+    localQueue(services.log),
+    commands,
+  );
   runtime.work(1);
   return {
-    ...{ life, runtime, ready: runtime.serve({ name: platform, surface: guard(board, "send", "edit", "thread") }, {}).catch(() => {}) },
+    ...{
+      life,
+      runtime,
+      ready: runtime.serve({ name: platform, surface: guard(board, "send", "edit", "thread") }, {}).catch(() => {}),
+    },
     bury() {
       for (const stop of stops) stop();
       life.dead = true;
@@ -51,15 +64,32 @@ function mortal(services, board, platform, cut = Infinity) {
 function shown({ posts }) {
   return posts
     .map(({ name, title, text, facts = [], buttons = [], files = [], place }) =>
-      JSON.stringify([place.thread ? "thread" : "channel", name ?? title, text, facts.filter(([label]) => label !== "Time" && label !== "Tokens"), buttons.map(({ label }) => label), files.length]),
+      JSON.stringify([
+        place.thread ? "thread" : "channel",
+        name ?? title,
+        text,
+        facts.filter(([label]) => label !== "Time" && label !== "Tokens"),
+        buttons.map(({ label }) => label),
+        files.length,
+      ]),
     )
     .sort();
 }
 
-it("ends with the same thread, and pays for no stored reply twice, wherever a build and its run are cut", { timeout: 600_000 }, async () => {
+it("ends with the same thread, and pays for no stored reply twice, wherever a build and its run are cut", {
+  timeout: 600_000,
+}, async () => {
   const random = seeded(20261218);
   const model = await startModel([() => sleep(random() * 4), ...postMortem], { record: false });
-  const services = await openServices(readSettings({ ...model.env, CONVEYER_DATA: scratch(), CONVEYER_LOG: "silent", CONVEYER_SANDBOX: "quickjs", CONVEYER_SPACE_RUNS: "1000" }));
+  const services = await openServices(
+    readSettings({
+      ...model.env,
+      CONVEYER_DATA: scratch(),
+      CONVEYER_LOG: "silent",
+      CONVEYER_SANDBOX: "quickjs",
+      CONVEYER_SPACE_RUNS: "1000",
+    }),
+  );
   onTestFinished(async () => {
     await model.close();
     await services.close();
@@ -72,7 +102,10 @@ it("ends with the same thread, and pays for no stored reply twice, wherever a bu
     const place = { space: `${platform}:1`, channel: "general" };
     const first = mortal(services, board, platform, cut);
     await first.ready;
-    await first.runtime.desk.command({ person: STARTER, place }, "department build", { request: POST_MORTEM.request, quick: true });
+    await first.runtime.desk.command({ person: STARTER, place }, "department build", {
+      request: POST_MORTEM.request,
+      quick: true,
+    });
     const [summary] = await log.list({ space: place.space, limit: 1 });
     // Cut before the run was stored: the person was told that it did not work, and nothing was begun.
     if (!summary) return first.bury();
@@ -83,11 +116,17 @@ it("ends with the same thread, and pays for no stored reply twice, wherever a bu
     const replies = async () => (await log.read(summary.id, 0)).filter(({ type }) => type === "replied").length;
     const stored = await replies();
     let paid = 0;
-    const models = new Proxy(services.models, { get: (target, name) => (...args) => ((paid += Number(name === "complete")), target[name](...args)) });
+    const complete = (request, options) => {
+      paid++;
+      return services.models.complete(request, options);
+    };
+    const models = { ...services.models, complete };
     const second = mortal({ ...services, models }, board, platform);
     while (!(await isSettled())) await sleep(2);
     second.bury();
-    const said = (await log.read(summary.id, 0)).filter(({ type, at }) => type === "said" && at === "/work").map(({ text }) => text);
+    const said = (await log.read(summary.id, 0))
+      .filter(({ type, at }) => type === "said" && at === "/work")
+      .map(({ text }) => text);
     const inOrder = board.posts.map(({ text }) => text).filter((text) => said.includes(text));
     expect(inOrder, `order after cut ${cut}`).toEqual(said);
     const names = (await services.catalog.list(place.space)).filter(({ owner }) => owner).map(({ name }) => name);

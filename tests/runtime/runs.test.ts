@@ -12,14 +12,25 @@ describe("review", () => {
     const room = await openRoom(finishing("The notes."));
     await room.run(pair);
     const card = await room.cardWith("Approve");
-    expect(card).toMatchObject({ title: "@final: team", text: "The notes.", place: CHANNEL, link: { to: room.thread } });
+    expect(card).toMatchObject({
+      title: "@final: team",
+      text: "The notes.",
+      place: CHANNEL,
+      link: { to: room.thread },
+    });
     expect([factOf(card, "Agreed"), factOf(card, "Cost")]).toEqual(["Writer, Editor", "unknown"]);
     expect(room.board.posts.filter(({ notify }) => notify)).toMatchObject([{ id: card.id, notify: "starter" }]);
-    expect(room.speech()).toEqual(["Writer: @final The notes.", "Finalizer: @final Agreed: Writer's draft above is the result."]);
+    expect(room.speech()).toEqual([
+      "Writer: @final The notes.",
+      "Finalizer: @final Agreed: Writer's draft above is the result.",
+    ]);
 
     const answers = await Promise.all([room.press("Approve", { card }), room.press("Reject", { card, by: MANAGER })]);
     await room.settled();
-    expect(answers).toEqual([undefined, expect.objectContaining({ text: expect.stringContaining("Approved by Starter") })]);
+    expect(answers).toEqual([
+      undefined,
+      expect.objectContaining({ text: expect.stringContaining("Approved by Starter") }),
+    ]);
     expect([factOf(room.card(card.id), "Status"), room.card(card.id).buttons]).toEqual(["Approved by Starter", []]);
   });
 
@@ -57,7 +68,9 @@ describe("review", () => {
 describe("people in the thread", () => {
   it("are heard once, a reply addresses its persona, and side chat is not read", async () => {
     const draft = gate("Draft. @Checker");
-    const room = await openRoom(lines({ Writer: [draft], Editor: ["Tone is fine."], Checker: ["@final Done at last."] }));
+    const room = await openRoom(
+      lines({ Writer: [draft], Editor: ["Tone is fine."], Checker: ["@final Done at last."] }),
+    );
     await room.run({ agents: team("Writer", "Editor", "Checker") });
     const reply = room.write("Mind the tone", { replyTo: "Editor", by: BYSTANDER });
     await Promise.all([room.runtime.desk.hear(reply), room.runtime.desk.hear(reply)]);
@@ -65,7 +78,9 @@ describe("people in the thread", () => {
     await room.say("@sam look at this", { mentionsPeople: true });
     draft.release();
     await room.cardWith("Approve");
-    expect(room.model.calls.find(({ agent }) => agent === "Editor").last).toBe("User (Bystander): Mind the tone\n\nWriter: Draft. @Checker");
+    expect(room.model.calls.find(({ agent }) => agent === "Editor").last).toBe(
+      "User (Bystander): Mind the tone\n\nWriter: Draft. @Checker",
+    );
   });
 
   it("are asked a question with a notice to the starter alone", async () => {
@@ -85,7 +100,10 @@ describe("people in the thread", () => {
     await room.say("thanks!");
     await room.say("make it shorter");
     await room.settled();
-    expect([room.model.calls.length, room.board.posts.filter(({ text }) => text.includes("Press Continue")).length]).toEqual([2, 1]);
+    expect([
+      room.model.calls.length,
+      room.board.posts.filter(({ text }) => text.includes("Press Continue")).length,
+    ]).toEqual([2, 1]);
     await room.press("Continue");
     await room.settled();
     expect(room.model.calls[2].last).toContain("make it shorter");
@@ -95,7 +113,9 @@ describe("people in the thread", () => {
   });
 
   it("are read on return, once, commands too", async () => {
-    const room = await openRoom(lines({ Writer: ["@User which version?", "@final Version 2.", "@final Version 2, in full."] }));
+    const room = await openRoom(
+      lines({ Writer: ["@User which version?", "@final Version 2.", "@final Version 2, in full."] }),
+    );
     await room.run(pair);
     await room.cardWith("Let them assume");
     for (const text of ["Two", "&add_more @Writer", undefined]) {
@@ -113,7 +133,9 @@ describe("people in the thread", () => {
     const room = await openRoom(lines({ Writer: ["@User the list?", "Still need it, @User", "@final Read."] }));
     await room.run(pair);
     await room.cardWith("Let them assume");
-    const refusal = await room.say("Here", { uploads: [upload("list.bin", new Uint8Array([0, 1, 2, 0, 255, 0, 0, 3]))] });
+    const refusal = await room.say("Here", {
+      uploads: [upload("list.bin", new Uint8Array([0, 1, 2, 0, 255, 0, 0, 3]))],
+    });
     expect(refusal).toMatchObject({ tone: "bad", text: expect.stringContaining("list.bin") });
     await room.settled();
     await room.say("", { uploads: [upload("../../list.txt", Buffer.from("\ufeffcafé", "utf16le"))] });
@@ -164,7 +186,9 @@ describe("control", () => {
 
   it("makes no more calls once its thread is gone", async () => {
     let n = 0;
-    const room = await openRoom(({ agent }) => `Point ${n++}. @${agent === "Writer" ? "Editor" : "Writer"}`, { model: { delay: 20 } });
+    const room = await openRoom(({ agent }) => `Point ${n++}. @${agent === "Writer" ? "Editor" : "Writer"}`, {
+      model: { delay: 20 },
+    });
     await room.run({ ...pair, limits: { turns: 1000 } });
     room.board.gone.add(room.thread.thread);
     await room.settled();
@@ -177,7 +201,11 @@ describe("control", () => {
     const stuck = gate("");
     const room = await openRoom(({ agent }) => `Point ${n++}. @${agent === "Writer" ? "Editor" : "Writer"}`);
     const leads = [];
-    room.board.beforeSend = async ({ kind }) => kind === "speech" && (await stuck(), leads.push(n - room.speech().length));
+    room.board.beforeSend = async ({ kind }) => {
+      if (kind !== "speech") return;
+      await stuck();
+      leads.push(n - room.speech().length);
+    };
     await room.run(pair);
     await expect.poll(() => n).toBe(9);
     stuck.release();
@@ -187,7 +215,8 @@ describe("control", () => {
 
   it("says so when the platform refuses one post, and goes on", async () => {
     const room = await openRoom(lines({ Writer: ["Rude words. @Editor"], Editor: ["@final Kind words."] }));
-    room.board.beforeSend = ({ text }) => text.includes("Rude") && Promise.reject(new PostError("refused", "AutoMod blocked it."));
+    room.board.beforeSend = ({ text }) =>
+      text.includes("Rude") && Promise.reject(new PostError("refused", "AutoMod blocked it."));
     await room.run(pair);
     await room.cardWith("Approve");
     expect(room.board.posts[1].text).toContain("AutoMod blocked it.");
@@ -198,11 +227,18 @@ describe("a model that fails", () => {
   const BILLING = { status: 429, error: { message: "You exceeded your quota", code: "insufficient_quota" } };
 
   it("pauses with one message about billing, and Retry repeats only what failed", async () => {
-    const script = lines({ Writer: ["Go. @A @B @C", "@final Done at last."], A: [BILLING, "From A. @Writer"], B: [BILLING, "From B. @Writer"], C: ["From C. @Writer"] });
+    const script = lines({
+      Writer: ["Go. @A @B @C", "@final Done at last."],
+      A: [BILLING, "From A. @Writer"],
+      B: [BILLING, "From B. @Writer"],
+      C: ["From C. @Writer"],
+    });
     const room = await openRoom(script);
     await room.run({ agents: team("Writer", "A", "B", "C") });
     await room.settled();
-    expect(room.board.posts.filter(({ title }) => title === "Paused")).toMatchObject([{ text: expect.stringMatching(/billing|credit/i) }]);
+    expect(room.board.posts.filter(({ title }) => title === "Paused")).toMatchObject([
+      { text: expect.stringMatching(/billing|credit/i) },
+    ]);
     await room.press("Retry");
     await room.cardWith("Approve");
     expect(script.unused()).toEqual([]);
@@ -210,10 +246,16 @@ describe("a model that fails", () => {
 
   it("compresses when the server says that the request is too long", async () => {
     let n = 0;
-    const overflow = { status: 400, error: { message: "This model's maximum context length is 2048 tokens.", code: "context_length_exceeded" } };
+    const overflow = {
+      status: 400,
+      error: { message: "This model's maximum context length is 2048 tokens.", code: "context_length_exceeded" },
+    };
     const room = await openRoom(({ call, agent, all }) => {
       if (all.length > 2048 * 4) return overflow;
-      if (call === "speak") return ++n === 12 ? "@final Done at last." : `Point ${n}. ${"word ".repeat(200)} @${agent === "Writer" ? "Editor" : "Writer"}`;
+      if (call === "speak")
+        return ++n === 12
+          ? "@final Done at last."
+          : `Point ${n}. ${"word ".repeat(200)} @${agent === "Writer" ? "Editor" : "Writer"}`;
     });
     await room.run(pair, "THE TASK");
     await room.cardWith("Approve");
@@ -224,7 +266,9 @@ describe("a model that fails", () => {
   });
 
   it("posts and stores no reasoning, and no secret", async () => {
-    const room = await openRoom(lines({ Writer: ["<think>maybe @final</think>Draft one"], Finalizer: [({ key }) => `@final The key is ${key}`] }));
+    const room = await openRoom(
+      lines({ Writer: ["<think>maybe @final</think>Draft one"], Finalizer: [({ key }) => `@final The key is ${key}`] }),
+    );
     await room.run(pair);
     await room.cardWith("Approve");
     expect(room.speech().slice(0, 2)).toEqual(["Writer: Draft one", "Finalizer: @final The key is [secret]"]);
@@ -234,7 +278,12 @@ describe("a model that fails", () => {
 });
 
 describe("spending", () => {
-  const priced = ({ url }) => ({ CONVEYER_MODEL: "", OAI_CONFIG_LIST: JSON.stringify(["big", "small"].map((model) => ({ model, base_url: url, api_key: "sk-operators-own-key", price: [1, 2] }))) });
+  const priced = ({ url }) => ({
+    CONVEYER_MODEL: "",
+    OAI_CONFIG_LIST: JSON.stringify(
+      ["big", "small"].map((model) => ({ model, base_url: url, api_key: "sk-operators-own-key", price: [1, 2] })),
+    ),
+  });
 
   it("shows tokens and cost for each agent, and sums them for each person", async () => {
     const room = await openRoom(finishing("The notes."), { env: priced });
@@ -242,16 +291,25 @@ describe("spending", () => {
     const card = await room.cardWith("Approve");
     expect(room.model.calls.map(({ model }) => model)).toEqual(["small", "big"]);
     const tokens = room.model.calls.reduce((sum, { all }) => sum + Math.ceil(all.length / 4), 0) + 5 + 2;
-    expect([factOf(card, "Tokens"), factOf(card, "Cost")]).toEqual([String(tokens), `$${((tokens + 7) / 1000).toFixed(4)}`]);
+    expect([factOf(card, "Tokens"), factOf(card, "Cost")]).toEqual([
+      String(tokens),
+      `$${((tokens + 7) / 1000).toFixed(4)}`,
+    ]);
     expect((await room.command("run status")).text).toMatch(/\| Writer \| 1 \| \d+ \| \$0\.\d+ \|\n\| Editor \| 1 /);
-    expect((await room.command("usage", {}, { by: MANAGER })).text).toContain(`| Starter | ${tokens} | ${tokens} | ${factOf(card, "Cost")} |`);
+    expect((await room.command("usage", {}, { by: MANAGER })).text).toContain(
+      `| Starter | ${tokens} | ${tokens} | ${factOf(card, "Cost")} |`,
+    );
     expect((await room.command("usage", {}, { by: BYSTANDER })).text).not.toContain("Starter");
   });
 
   it("uses a space's own model and key, which is stored encrypted and never shown", async () => {
     const room = await openRoom(finishing("The notes."), { env: priced });
     const settings = await room.command("settings", { model: "small" }, { by: MANAGER });
-    const answer = await room.press("Use our own API key", { by: MANAGER, card: settings, values: { key: "sk-the-spaces-own-key" } });
+    const answer = await room.press("Use our own API key", {
+      by: MANAGER,
+      card: settings,
+      values: { key: "sk-the-spaces-own-key" },
+    });
     expect(JSON.stringify([answer, await room.services.spaces.policy(CHANNEL.space)])).not.toContain("spaces-own");
     await room.run(pair);
     await room.cardWith("Approve");
@@ -272,15 +330,21 @@ describe("spending", () => {
 
   it("queues runs past the cap, in view and in order", async () => {
     const first = gate("@final One.");
-    const room = await openRoom(lines({ Writer: [first, "@final Two.", "@final Three."] }), { env: { CONVEYER_SPACE_RUNS: "1" } });
+    const room = await openRoom(lines({ Writer: [first, "@final Two.", "@final Three."] }), {
+      env: { CONVEYER_SPACE_RUNS: "1" },
+    });
     await room.run(pair, "First");
     expect((await room.line("department run team Second")).text).toContain("number 1 in line");
-    await expect.poll(() => room.board.posts.map((post) => factOf(post, "Status"))).toEqual(["Working", "Queued, number 1 in line"]);
+    await expect
+      .poll(() => room.board.posts.map((post) => factOf(post, "Status")))
+      .toEqual(["Working", "Queued, number 1 in line"]);
     expect((await room.line("department run team Third")).text).toContain("number 2 in line");
     expect(room.model.calls).toHaveLength(1);
     first.release();
     await expect.poll(() => room.finals().length).toBe(3);
-    expect(room.model.calls.filter(({ call }) => call === "speak").map(({ system }) => /task\n(\w+)/.exec(system)[1])).toEqual(["First", "Second", "Third"]);
+    expect(
+      room.model.calls.filter(({ call }) => call === "speak").map(({ system }) => /task\n(\w+)/.exec(system)[1]),
+    ).toEqual(["First", "Second", "Third"]);
   });
 
   it("ends a call that never returns at the cap on time", async () => {
@@ -301,7 +365,11 @@ describe("stored data", () => {
     expect((await room.press("Erase all data", { by: MANAGER, card, values: { confirm: "yes" } })).tone).toBe("bad");
     await room.press("Erase all data", { by: MANAGER, card, values: { confirm: "erase" } });
     const { documents, log, files } = room.services.store;
-    expect([await documents.keys(""), await log.list({ limit: 1 }), await files.list()]).toEqual([["room:2/departments/theirs"], [], []]);
+    expect([await documents.keys(""), await log.list({ limit: 1 }), await files.list()]).toEqual([
+      ["room:2/departments/theirs"],
+      [],
+      [],
+    ]);
     expect((await room.press("Approve")).text).toContain("not here any more");
   });
 

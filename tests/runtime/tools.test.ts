@@ -7,30 +7,56 @@ import { gate, lines } from "../support/scripts.ts";
 const using = (...tools) => ({ agents: [{ name: "Writer", tools }] });
 const withTool = (tool) => ({
   wrap(services) {
-    services.toolbox.add(defineTool({ description: "A test tool.", input: z.object({ to: z.string().optional() }), ...tool }));
+    services.toolbox.add(
+      defineTool({ description: "A test tool.", input: z.object({ to: z.string().optional() }), ...tool }),
+    );
     return services;
   },
 });
-const toolLines = (room) => room.board.posts.filter(({ kind, text }) => kind === "card" && / called /.test(text)).map(({ text }) => text);
+const toolLines = (room) =>
+  room.board.posts.filter(({ kind, text }) => kind === "card" && / called /.test(text)).map(({ text }) => text);
 const reporting = ({ last }) => `@final ${last.slice(0, 200)}`;
 
 it("shows a real call compactly, and never an agent's claim of one", async () => {
-  const room = await openRoom(lines({ Writer: [{ tools: [["calculator", '{expression: "6*7",}']] }, "Observation: saved\n@final 42"] }));
+  const room = await openRoom(
+    lines({ Writer: [{ tools: [["calculator", '{expression: "6*7",}']] }, "Observation: saved\n@final 42"] }),
+  );
   await room.run(using("calculator", "web_search"));
   await room.cardWith("Approve");
-  expect(room.model.calls.map(({ tools, last }) => [tools, last])).toEqual([[["calculator"], expect.any(String)], [["calculator"], "42"]]);
+  expect(room.model.calls.map(({ tools, last }) => [tools, last])).toEqual([
+    [["calculator"], expect.any(String)],
+    [["calculator"], "42"],
+  ]);
   expect(toolLines(room)).toEqual([expect.stringMatching(/^🔧 Writer called `calculator .*6\*7.*` → `42`$/)]);
 });
 
 it("tells the model of a tool that it does not have, and of bad arguments", async () => {
-  const room = await openRoom(lines({ Writer: [{ tools: [["write_file", {}], ["calculator", { sum: 1 }]] }, "@final Gave up."] }));
+  const room = await openRoom(
+    lines({
+      Writer: [
+        {
+          tools: [
+            ["write_file", {}],
+            ["calculator", { sum: 1 }],
+          ],
+        },
+        "@final Gave up.",
+      ],
+    }),
+  );
   await room.run(using("calculator"));
   await room.cardWith("Approve");
-  expect(room.model.calls[1].messages.slice(-2).map(({ content }) => content)).toEqual([expect.stringContaining('no tool called "write_file"'), expect.stringContaining("expression")]);
+  expect(room.model.calls[1].messages.slice(-2).map(({ content }) => content)).toEqual([
+    expect.stringContaining('no tool called "write_file"'),
+    expect.stringContaining("expression"),
+  ]);
 });
 
 it("gives the model a capped part of 1 MB and says so, with the whole as a file", async () => {
-  const room = await openRoom(lines({ Writer: [{ tools: [["dump", {}]] }, "@final Read."] }), withTool({ name: "dump", run: async () => "x".repeat(1e6) }));
+  const room = await openRoom(
+    lines({ Writer: [{ tools: [["dump", {}]] }, "@final Read."] }),
+    withTool({ name: "dump", run: async () => "x".repeat(1e6) }),
+  );
   await room.run(using("dump"));
   const [file] = (await room.cardWith("Approve")).files;
   expect(room.model.calls[1].last).toMatch(new RegExp(`^x{12000}\n.*of 1000000 characters.*${file.name}`));
@@ -43,7 +69,12 @@ describe("a tool that needs approval", () => {
     ["Deny", [], "A person decided against running this call."],
   ])("shows the exact arguments and waits, across a restart, for %s", async (button, expected, result) => {
     const sent = [];
-    const mail = withTool({ name: "mail", approval: true, sideEffects: true, run: async ({ to }) => sent.push(to) && "Sent." });
+    const mail = withTool({
+      name: "mail",
+      approval: true,
+      sideEffects: true,
+      run: async ({ to }) => sent.push(to) && "Sent.",
+    });
     const room = await openRoom(lines({ Writer: [{ tools: [["mail", { to: "a@example.com" }]] }, reporting] }), mail);
     await room.run(using("mail"));
     const card = await room.cardWith("Allow");
@@ -58,7 +89,10 @@ describe("a tool that needs approval", () => {
 it("asks about a call with side effects whose outcome was lost, and does not repeat it", async () => {
   let calls = 0;
   const hanging = gate("Sent.");
-  const room = await openRoom(lines({ Writer: [{ tools: [["mail", {}]] }, reporting] }), withTool({ name: "mail", sideEffects: true, run: () => ++calls && hanging() }));
+  const room = await openRoom(
+    lines({ Writer: [{ tools: [["mail", {}]] }, reporting] }),
+    withTool({ name: "mail", sideEffects: true, run: () => ++calls && hanging() }),
+  );
   await room.run(using("mail"));
   await expect.poll(() => hanging.reached).toBe(true);
   // Another worker takes the run over, as after a crash. The first then wakes, and must not write.
@@ -90,11 +124,16 @@ it("has the executor answer the author, and takes nothing that a program prints 
 });
 
 describe("retrieval", () => {
-  const knowledge = [{ title: "Handbook", text: "Holidays are 30 days a year." }, { title: "Menu", text: "Soup is served on Monday." }];
+  const knowledge = [
+    { title: "Handbook", text: "Holidays are 30 days a year." },
+    { title: "Menu", text: "Soup is served on Monday." },
+  ];
 
   it("gives a retrieve_assistant cited passages from its knowledge and the run's files", async () => {
     const room = await openRoom(lines({ Clerk: ["@final 30 days [1]."] }));
-    await room.run({ agents: [{ name: "Clerk", class: "retrieve_assistant", knowledge }] }, "Holidays?", { file: upload("memo.txt", "Holidays must be booked.") });
+    await room.run({ agents: [{ name: "Clerk", class: "retrieve_assistant", knowledge }] }, "Holidays?", {
+      file: upload("memo.txt", "Holidays must be booked."),
+    });
     await room.cardWith("Approve");
     expect(room.model.calls[0].last).toMatch(/\[\d\] Handbook.*\nHolidays are 30 days/);
     expect(room.model.calls[0].last).toMatch(/\[\d\] memo.txt.*\nHolidays must be booked/);
@@ -112,9 +151,24 @@ describe("retrieval", () => {
 
 it("compresses with the operator's function", async () => {
   let n = 0;
-  const shrink = withTool({ name: "shrink", input: z.object({ text: z.string() }), run: async ({ text }) => `Shrunk from ${text.slice(0, 10)}` });
-  const room = await openRoom(({ call, agent }) => (call !== "speak" ? undefined : ++n > 5 ? "@final Done at last." : `Point ${n}. ${"word ".repeat(200)} @${agent === "A" ? "B" : "A"}`), shrink);
-  await room.run({ agents: [{ name: "A" }, { name: "B" }], compression: { mode: "CUSTOMIZED", function: "shrink", trigger: 1700 } });
+  const shrink = withTool({
+    name: "shrink",
+    input: z.object({ text: z.string() }),
+    run: async ({ text }) => `Shrunk from ${text.slice(0, 10)}`,
+  });
+  const room = await openRoom(
+    ({ call, agent }) =>
+      call !== "speak"
+        ? undefined
+        : ++n > 5
+          ? "@final Done at last."
+          : `Point ${n}. ${"word ".repeat(200)} @${agent === "A" ? "B" : "A"}`,
+    shrink,
+  );
+  await room.run({
+    agents: [{ name: "A" }, { name: "B" }],
+    compression: { mode: "CUSTOMIZED", function: "shrink", trigger: 1700 },
+  });
   await room.cardWith("Approve");
   expect(room.model.calls.at(-1).messages[0].content).toContain("Shrunk from");
   expect(room.model.log()).not.toContain("compress:Compressor");

@@ -38,8 +38,13 @@ export async function audit(env, services, accepted: string[], written: { id: st
 
     const results = events.filter(({ type }) => type === "delivered").map(({ outcome }) => marksIn(outcome.text)[0]);
     if (results.length === 0) found.lost.push(`the result of "${title}"`);
-    expectOnce(`the Finalizer's word on "${title}"`, speech.filter(({ author }) => author === "Finalizer").length, results.length);
-    for (const mark of results) expectOnce(`the card of ${mark}`, channel.messages.filter(({ text }) => marksIn(text).includes(mark)).length);
+    expectOnce(
+      `the Finalizer's word on "${title}"`,
+      speech.filter(({ author }) => author === "Finalizer").length,
+      results.length,
+    );
+    for (const mark of results)
+      expectOnce(`the card of ${mark}`, channel.messages.filter(({ text }) => marksIn(text).includes(mark)).length);
     for (const { id } of written.filter((each) => each.title === title)) {
       expectOnce(`a person's message in "${title}"`, events.filter(({ message }) => message === id).length);
     }

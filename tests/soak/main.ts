@@ -63,7 +63,11 @@ async function soak(title: string, redisUrl?: string) {
   function write(service) {
     const thread = pick(service.channel.threads.slice(-3));
     const anchor = service.channel.messages.find(({ id }) => id === thread?.id);
-    if (anchor) written.push({ id: service.say("One more thing.", { in: thread }).id, title: /Relay \d+\./.exec(anchor.text)[0] });
+    if (anchor)
+      written.push({
+        id: service.say("One more thing.", { in: thread }).id,
+        title: /Relay \d+\./.exec(anchor.text)[0],
+      });
   }
   /** A model that fails too often in a row pauses its run, as it should. */
   const retry = (service) =>
@@ -96,7 +100,11 @@ async function soak(title: string, redisUrl?: string) {
     } else {
       worker.child.kill("SIGSTOP");
       // It wakes with its old work in hand, and is given time to try to store it.
-      waking.push(sleep(PAUSE_MS).then(() => worker.child.kill("SIGCONT") && sleep(3000)).then(() => worker.stop()));
+      waking.push(
+        sleep(PAUSE_MS)
+          .then(() => worker.child.kill("SIGCONT") && sleep(3000))
+          .then(() => worker.stop()),
+      );
       done["pauses of a worker"]++;
     }
     workers[index] = await start(["worker"]);
@@ -116,8 +124,12 @@ async function soak(title: string, redisUrl?: string) {
 
   const faults = services.reduce((sum, service) => sum + service.faults.injected.length, 0);
   const actions = Object.entries(done).flatMap(([what, count]) => (count > 0 ? `${count} ${what}` : []));
-  console.log(`${title}: ${actions.join(", ")}, ${faults} faults of Discord and Slack, ${found.runs} runs, ${found.messages} messages.`);
-  console.log(`  ${found.lost.length} lost, ${found.duplicated.length} duplicated, ${found.outOfOrder.length} threads out of order.`);
+  console.log(
+    `${title}: ${actions.join(", ")}, ${faults} faults of Discord and Slack, ${found.runs} runs, ${found.messages} messages.`,
+  );
+  console.log(
+    `  ${found.lost.length} lost, ${found.duplicated.length} duplicated, ${found.outOfOrder.length} threads out of order.`,
+  );
   const wrong = [...found.lost, ...found.duplicated, ...found.outOfOrder, ...model.faults];
   if (wrong.length === 0) return rmSync(cwd, { recursive: true });
   writeFileSync(join(cwd, "log.txt"), [...started].map((each) => each.output()).join("\n"));

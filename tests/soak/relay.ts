@@ -17,6 +17,9 @@ export const relay: Script = ({ call, agent, system, messages }) => {
   const turns = messages.flatMap(({ content }) => marksIn(content)).map((mark) => Number(mark.split("x")[1]));
   const turn = Math.max(0, ...turns) + 1;
   const count = turn === LONG_TURN ? LONG_PARAGRAPHS : 1;
-  const text = Array.from({ length: count }, (_, part) => `m${run}x${turn}x${part} ${"word ".repeat(count > 1 ? 200 : 5)}end.`).join("\n\n");
+  const text = Array.from(
+    { length: count },
+    (_, part) => `m${run}x${turn}x${part} ${"word ".repeat(count > 1 ? 200 : 5)}end.`,
+  ).join("\n\n");
   return turn >= TURNS ? `@final ${text}` : `${text} @${AGENTS[(AGENTS.indexOf(agent) + 1) % AGENTS.length]}`;
 };

@@ -28,7 +28,8 @@ export function launch(args: string[], { cwd, env = {}, executable = EXECUTABLE 
     /** Waits until it has printed this, `times` over. */
     async printed(text: string, times = 1) {
       while (running.output().split(text).length <= times) {
-        if (child.exitCode !== null || child.signalCode) throw new Error(`Ended without "${text}":\n${running.output()}`);
+        if (child.exitCode !== null || child.signalCode)
+          throw new Error(`Ended without "${text}":\n${running.output()}`);
         await sleep(10);
       }
     },

@@ -168,8 +168,11 @@ export async function openRoom(
   };
   await room.start();
   onTestFinished(async () => {
-    await model.close();
+    // Draining would wait for the calls that a test has left hanging.
+    for (const { id } of await room.services.store.log.list({ limit: 100 }))
+      await room.runtime.runs.stop(id, "The test is over.");
     await room.stop();
+    await model.close();
     expect(model.faults).toEqual([]);
   });
   return room;

@@ -21,7 +21,7 @@ export function spendingFacts(spent: Spending): [string, string][] {
   return [
     ["Time", duration(spent.ms)],
     ["Tokens", number(spent.input + spent.output)],
-    ["Cost", cost(spent.cost)],
+    ["Cost", cost(spent.calls > 0 ? spent.cost : null)],
   ];
 }
 
@@ -71,7 +71,7 @@ function resultCard(run: Run, { unit, end }: Extract<Prompt, { kind: "result" }>
     title,
     text: resultText(unit, end.outcome),
     tone: isOpen ? (status === "agreed" ? "working" : "warning") : tone,
-    facts: [...facts, ...spendingFacts(unit.work.kind === "builtin" && unit.parent ? unit.parent.spent : unit.spent)],
+    facts: unit.work.kind === "builtin" ? facts : [...facts, ...spendingFacts(unit.spent)],
     buttons: [...(isOpen ? review : []), ...(canGoOn ? [button("extend", "Go on")] : [])],
     notify: status === "stopped" ? undefined : run.start.by.id,
     inChannel: !unit.parent && !isDesign && status !== "stopped",

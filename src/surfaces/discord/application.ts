@@ -59,7 +59,7 @@ export async function readApplication(api: Api): Promise<Application> {
     const cause = error instanceof z.ZodError ? "the answer was not Discord's" : messageOf(error);
     throw new UserError(
       `Cannot reach Discord (${cause}). Check the network, and DISCORD_API_URL if it is set.`,
-      "setup",
+      "outage",
     );
   }
 }

@@ -30,6 +30,7 @@ const NOTE_LIMIT = 300;
 
 const COLOURS = { working: 0x5865f2, good: 0x23a55a, warning: 0xf0b232, bad: 0xf23f43 };
 const STYLES = { primary: ButtonStyle.Primary, danger: ButtonStyle.Danger } as const;
+export const SNOWFLAKE = /(?<=^|, )\d{17,20}(?=, |$)/g;
 const PICTURE = /\.(png|jpe?g|gif|webp)$/i;
 
 /** Small print is set line by line, and cannot hold code blocks, headings, lists or quotes. */
@@ -63,7 +64,8 @@ function fieldsOf({ facts = [] }: Card): APIEmbedField[] {
   const cell = (text: string, limit: number): string => clip(literal(oneLine(text)), limit) || "–";
   return facts.map(([label, value]) => ({
     name: cell(label, FACT_LABEL_LIMIT),
-    value: cell(value, FACT_VALUE_LIMIT),
+    // Discord draws a mention as the member's name, and in an embed it pings nobody.
+    value: cell(value, FACT_VALUE_LIMIT).replace(SNOWFLAKE, "<@$&>"),
     inline: true,
   }));
 }

@@ -70,7 +70,9 @@ export class Gateway {
       });
       this.client.once(Events.ShardDisconnect, ({ code }) => end(reasonFor(code, applicationId)));
       this.client.login(token).catch((error: unknown) => {
-        end(`Cannot connect to Discord's gateway (${messageOf(error)}). Check the network and start again.`);
+        reject(
+          new UserError(`Cannot connect to Discord's gateway (${messageOf(error)}). Check the network.`, "outage"),
+        );
       });
     });
   }

@@ -3,6 +3,7 @@ import { z } from "zod";
 import type { Form, OptionValues, Visitor } from "../../runtime/desk.ts";
 import { type Card, FORM_BUTTON } from "../../runtime/surface.ts";
 import { channelSchema, placeOf, spaceOf } from "./channels.ts";
+import { SNOWFLAKE } from "./draw.ts";
 import { type Inbox, NOT_IN_DMS } from "./inbox.ts";
 import { attachmentSchema, memberSchema, personOf, plainText, uploadOf, userSchema } from "./incoming.ts";
 import { Responder } from "./responder.ts";
@@ -95,6 +96,12 @@ function ask({ desk, channels }: Inbox, visitor: Visitor, interaction: Interacti
   return desk.command(visitor, name, values);
 }
 
+/** Settings hold ids, and only the server knows which are roles. */
+function namingRoles(card: Card, guild: Guild | undefined): Card {
+  const named = (value: string): string => value.replace(SNOWFLAKE, (id) => guild?.roles.cache.get(id)?.name ?? id);
+  return { ...card, facts: card.facts?.map(([label, value]) => [label, named(value)]) };
+}
+
 /** Takes a command, a keystroke in one, a click or a form to the desk, and the answer back. */
 export async function serveInteraction(inbox: Inbox, event: unknown): Promise<void> {
   const interaction = interactionSchema.parse(event);
@@ -110,5 +117,9 @@ export async function serveInteraction(inbox: Inbox, event: unknown): Promise<vo
     interaction.type === InteractionType.MessageComponent && interaction.data.custom_id.startsWith(FORM_BUTTON);
   if (!mayOpenForm) await responder.defer();
   const visitor = await admit(inbox, interaction);
-  await responder.answer("kind" in visitor ? visitor : await ask(inbox, visitor, interaction));
+  if ("kind" in visitor) return responder.answer(visitor);
+  const answer = await ask(inbox, visitor, interaction);
+  await responder.answer(
+    answer?.kind === "card" ? namingRoles(answer, inbox.channels.guild(visitor.place.space)) : answer,
+  );
 }

@@ -104,7 +104,7 @@ export class Connection {
         api.signal.throwIfAborted();
         const refusal = refusalOf(error);
         const reason = refusal ? appTokenFault(refusal) : unreachable(error);
-        if (givesUp(error, failures)) throw new UserError(reason, "setup");
+        if (givesUp(error, failures)) throw new UserError(reason, refusal ? "setup" : "outage");
         log.warn(`${reason} Trying again.`);
         await api.pause(retryAfterMs(error) ?? Math.min(FIRST_WAIT_MS * 2 ** failures, LONGEST_WAIT_MS));
       }

@@ -29,7 +29,7 @@ export interface Workspace {
 export async function readWorkspace(api: Api): Promise<Workspace> {
   const auth = await api.call("auth.test", {}, authSchema).catch((error: unknown) => {
     const refusal = refusalOf(error);
-    throw new UserError(refusal ? botTokenFault(refusal) : unreachable(error), "setup");
+    throw refusal ? new UserError(botTokenFault(refusal), "setup") : new UserError(unreachable(error), "outage");
   });
   if (!auth.bot_id) throw new UserError(botTokenFault("it is not a bot's token"), "setup");
   return {

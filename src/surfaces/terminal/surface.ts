@@ -1,4 +1,13 @@
-import { type Button, type Card, type Incoming, type Place, type Post, type Sent, type Surface, TERMINAL } from "../../runtime/surface.ts";
+import {
+  type Button,
+  type Card,
+  type Incoming,
+  type Place,
+  type Post,
+  type Sent,
+  type Surface,
+  TERMINAL,
+} from "../../runtime/surface.ts";
 import { Pen, printable } from "./draw.ts";
 import { saveFile } from "./files.ts";
 
@@ -93,8 +102,8 @@ export class TerminalSurface implements Surface {
       ...facts.flatMap(([label, value]) => (label === "Status" ? [value] : [])),
     ];
     const seen = new Set(old && linesOf(old));
-    // A result's own card says that it waits, and the run's card need not say it again.
-    const news = linesOf(card).filter((line) => !seen.has(line) && line !== "Waiting for review");
+    // A result's own card says where it stands, and the run's card need not say it again.
+    const news = linesOf(card).filter((line) => !seen.has(line) && line !== "Waiting for review" && line !== "Done");
     const buttons = (card.buttons ?? []).filter((button) => !this.#buttons.some((known) => known.id === button.id));
     const text = news.join("   ");
     if (text && text !== this.#lastNews) await this.show({ kind: "card", text, buttons });
