@@ -125,10 +125,15 @@ export function refresh(chat: Chat, { makeRoom = false } = {}): void {
   for (const turn of chat.turns.values()) if (turn.attempts > 1) turn.attempts = 1;
 }
 
-/** After a crash, nobody knows whether a started tool call took effect. */
-export function doubtStartedCalls(chat: Chat): void {
-  for (const turn of chat.turns.values())
+/** Work begins again, after a pause or a crash, so no call is out. */
+export function takeUp(chat: Chat): void {
+  for (const turn of chat.turns.values()) {
+    // Nobody knows whether a started tool call took effect.
     for (const call of turn.calls) if (call.stage === "started") call.stage = "doubted";
+    // A speaker who has not begun reads what people wrote meanwhile.
+    const hasBegun = turn.reply !== undefined || turn.work.length > 0;
+    if (turn.purpose === "speak" && !hasBegun && chat.unread !== undefined) turn.seen = chat.entries.length;
+  }
 }
 
 /** Folds one event into the chat, in place. `seq` is the event's number in the log. */

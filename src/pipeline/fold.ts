@@ -1,5 +1,5 @@
 import { outcome } from "../chat/events.ts";
-import { applyToChat, doubtStartedCalls, openChat, refresh } from "../chat/fold.ts";
+import { applyToChat, takeUp, openChat, refresh } from "../chat/fold.ts";
 import { boostsFor } from "../chat/motivator.ts";
 import type { Usage } from "../chat/request.ts";
 import { upstreamOf } from "../department/pipeline-schema.ts";
@@ -163,7 +163,7 @@ export function applyToRun(run: Run, event: StoredEvent): void {
       break;
     case "claimed":
       Object.assign(run, { worker: event.worker, resumedAt: event.time });
-      for (const { work } of run.units.values()) if (work.kind === "chat") doubtStartedCalls(work.chat);
+      for (const { work } of run.units.values()) if (work.kind === "chat") takeUp(work.chat);
       break;
     case "admitted":
       run.queued = false;

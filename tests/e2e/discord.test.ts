@@ -62,7 +62,7 @@ test("from one request to an approved @final, across restarts", async () => {
   await bot.stop("SIGKILL");
   const second = await office.start();
   await discord.submit(await discord.click(first, "Request changes"), { notes: "Add a summary." });
-  await discord.until(() => finals().length === 2 && first.buttons.length === 0);
+  await discord.until(() => finals().length === 2 && first.text.includes("Changes requested"));
   expect(first.text).toContain(`Changes requested by ${discord.member.name}`);
   expect(finals()[1].text).toContain("As you asked: Add a summary.");
 
@@ -97,8 +97,8 @@ test("a bot that starts during an outage keeps trying, and names those in its se
   const bot = await (await openOffice([], { on: [discord] })).start();
   expect(bot.output()).toContain("will try again");
   const by = discord.manager;
-  await discord.command("settings", { allow: discord.addRole({ name: "Writers" }).id }, { by });
-  const { text } = await discord.command("settings", { allow: discord.member.id }, { by });
+  await discord.command("settings", { allow: discord.addRole({ name: "Writers" }) }, { by });
+  const { text } = await discord.command("settings", { allow: discord.member }, { by });
   expect(text).toContain(`May build and run: Managers, Writers, <@${discord.member.id}>`);
 });
 
@@ -138,7 +138,7 @@ test("the method's commands, a custom one, and a department's home", async () =>
   await expect.poll(() => waiting.reached).toBe(true);
   await discord.command("run stop", {}, here);
   await expect.poll(() => office.model.calls.some(({ cancelled }) => cancelled)).toBe(true);
-  await discord.until(() => discord.channel.messages.some(({ text }) => text.includes("Status: Stopped")));
+  await discord.until(() => here.in.messages.some(({ text }) => text.includes("Status: Stopped")));
 });
 
 test("a planned pipeline is approved, built, and run in a thread a department", async () => {

@@ -1,4 +1,4 @@
-import { awaitsReview, descendants, isClosed, nameOf, type Run, type Unit } from "../../pipeline/state.ts";
+import { awaitsReview, childrenOf, descendants, isClosed, nameOf, type Run, type Unit } from "../../pipeline/state.ts";
 import { progressOf } from "../../pipeline/steps.ts";
 import { shorten } from "../../words.ts";
 import type { Button, Card } from "../surface.ts";
@@ -68,8 +68,17 @@ export function stepsOf(run: Run, unit: Unit): string {
   return lines.join("\n");
 }
 
+/** What the builder or the planner has made and set to work. From then on its run is known by that. */
+export function madeBy(unit: Unit): Unit | undefined {
+  const last = childrenOf(unit).at(-1);
+  const isShared = unit.work.kind === "pipeline" && unit.work.pipeline.threads === "shared";
+  return isShared && last?.step?.from && !last.quiet ? last : undefined;
+}
+
 export function titleOf(unit: Unit): string {
   const { work } = unit;
+  const made = madeBy(unit);
+  if (made) return nameOf(made);
   const isStage = work.kind === "pipeline" && work.pipeline.threads === "shared" && work.pipeline.purpose;
   return isStage ? shorten(work.pipeline.purpose.replace(/\.$/, ""), 100) : (unit.step?.id ?? nameOf(unit));
 }

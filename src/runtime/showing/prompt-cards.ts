@@ -1,18 +1,9 @@
 import type { Outcome } from "../../chat/events.ts";
-import { reviserOf } from "../../pipeline/audience.ts";
 import { canBeSkipped, type Prompt } from "../../pipeline/prompts.ts";
-import {
-  awaitsReview,
-  childrenOf,
-  isClosed,
-  nameOf,
-  type Run,
-  type Spending,
-  type Unit,
-} from "../../pipeline/state.ts";
+import { awaitsReview, isClosed, nameOf, type Run, type Spending, type Unit } from "../../pipeline/state.ts";
 import { code, codeBlock, cost, duration, number, oneLine } from "../../words.ts";
 import type { Button, Card } from "../surface.ts";
-import { statusOf } from "./boards.ts";
+import { madeBy, statusOf } from "./boards.ts";
 import { type Action, runButton } from "./button-ids.ts";
 
 type MakeButton = (action: Action, label: string, style?: Button["style"], index?: number) => Button;
@@ -39,13 +30,6 @@ function resultText(unit: Unit, { text, value, reason, dissent, status }: Outcom
     .join("\n\n");
 }
 
-/** The builder's run is known by the department that it built. */
-function subjectOf(unit: Unit): string {
-  const last = childrenOf(unit).at(-1);
-  const isMade = unit.work.kind === "pipeline" && unit.work.pipeline.threads === "shared" && last?.step?.from;
-  return nameOf(isMade ? last : unit.work.kind === "builtin" ? (reviserOf(unit)?.parent ?? unit) : unit);
-}
-
 function resultCard(run: Run, { unit, end }: Extract<Prompt, { kind: "result" }>, button: MakeButton): Card {
   const { status, agreed } = end.outcome;
   const isOpen = awaitsReview(unit) && !isClosed(run);
@@ -57,7 +41,7 @@ function resultCard(run: Run, { unit, end }: Extract<Prompt, { kind: "result" }>
       ? words
       : unit.parent
         ? `Review: ${unit.step?.id}`
-        : `@final: ${subjectOf(unit)}`;
+        : `@final: ${nameOf(madeBy(unit) ?? unit)}`;
   const review = [
     button("approve", "Approve", "primary"),
     button("changes", "Request changes"),

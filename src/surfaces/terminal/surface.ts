@@ -96,7 +96,7 @@ export class TerminalSurface implements Surface {
   async edit({ id }: Sent, card: Card): Promise<void> {
     const old = this.#cards.get(id);
     this.#cards.set(id, card);
-    if (old?.title !== card.title) return this.show({ ...card, files: undefined });
+    if (old?.title !== card.title && old?.text !== card.text) return this.show({ ...card, files: undefined });
     const linesOf = ({ text, facts = [] }: Card): string[] => [
       ...text.split("\n"),
       ...facts.flatMap(([label, value]) => (label === "Status" ? [value] : [])),
