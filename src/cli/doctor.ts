@@ -46,10 +46,22 @@ function checkModels(models: Models, secrets: Secrets): Promise<Finding[]> {
   return Promise.all([...names].map((name) => checkModel(models, name)));
 }
 
+/** SQLite's folder takes one process at a time, and a bot that is running is no fault. */
+async function examineStore(settings: Settings, log: Logger): Promise<Finding[]> {
+  const kind = settings.REDIS_URL ? "Redis" : "SQLite";
+  const found = await examine(
+    "Store",
+    () => openStore(settings, log),
+    (store) => checkStore(store, kind),
+  );
+  if (!found[0]?.detail.startsWith("Another Conveyer process")) return found;
+  return [{ subject: "Store", ok: true, detail: "A running Conveyer has it open. `/doctor` there checks it." }];
+}
+
 async function checkAll(settings: Settings): Promise<Finding[]> {
   // What would be logged is in the findings.
   const { log, secrets } = loggingFor({ ...settings, CONVEYER_LOG: "silent" });
-  const { REDIS_URL, CONVEYER_DEPARTMENTS } = settings;
+  const { CONVEYER_DEPARTMENTS } = settings;
   const found = await Promise.all([
     ...checkPlatforms(settings, log),
     examine(
@@ -57,11 +69,7 @@ async function checkAll(settings: Settings): Promise<Finding[]> {
       () => loadModels(settings, log),
       (models) => checkModels(models, secrets),
     ),
-    examine(
-      "Store",
-      () => openStore(settings, log),
-      (store) => checkStore(store, REDIS_URL ? "Redis" : "SQLite"),
-    ),
+    examineStore(settings, log),
     checkSandbox(createSandbox(settings, log)),
     examine(
       "Tools",

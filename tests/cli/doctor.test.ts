@@ -1,6 +1,7 @@
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, onTestFinished } from "vitest";
+import { openStore } from "../../src/store/index.ts";
 import { startDiscord } from "../loopback/discord/index.ts";
 import { KEY, openAiError, plain } from "../loopback/servers/index.ts";
 import { startSlack } from "../loopback/slack/index.ts";
@@ -61,6 +62,13 @@ test("checks the rest when tokens are wrong and no model is set", async ({ bench
     Slack: says("SLACK_APP_TOKEN"),
     Model: says("conveyer setup"),
   });
+});
+
+test("finds no fault with a store that a running bot holds", async ({ bench }) => {
+  const CONVEYER_DATA = bench.folder();
+  const store = await openStore({ CONVEYER_DATA }, bench.log);
+  const faults = await faultsIn(bench.folder(), { CONVEYER_DATA }).finally(() => store.close());
+  expect(Object.keys(faults)).toEqual(["Model"]);
 });
 
 test("reports a .env that cannot be read", async ({ bench }) => {

@@ -9,6 +9,7 @@ import { readEnvFile } from "../../src/cli/env-file.ts";
 /** util-linux's `script` gives a command a terminal. */
 export const hasTerminal = spawnSync("script", ["--version"]).status === 0;
 
+export const UP = "\u001b[A";
 export const DOWN = "\u001b[B";
 export const CTRL_C = "\u0003";
 

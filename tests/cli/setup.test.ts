@@ -6,7 +6,7 @@ import { KEY, openAiError, plain, vendors } from "../loopback/servers/index.ts";
 import { startSlack } from "../loopback/slack/index.ts";
 import { test } from "../models/bench.ts";
 import { conveyer, EXECUTABLE } from "../support/executable.ts";
-import { CTRL_C, DOWN, hasTerminal, openWizard } from "./setup-terminal.ts";
+import { CTRL_C, DOWN, hasTerminal, openWizard, UP } from "./setup-terminal.ts";
 
 const WHERE = "Where should the model run?";
 const hosted = ({ url }) => [{ label: "Vendor", address: url, keys: "its console" }];
@@ -30,7 +30,7 @@ describe.runIf(hasTerminal)("the wizard", () => {
     await wizard.answer("The API key", ` "${KEY}" `);
     await wizard.answer("Which model?", "sma");
     await wizard.sees("small answers");
-    await wizard.answer("Connect which?", ` ${DOWN} `);
+    await wizard.answer("Where will people use it?", DOWN + DOWN);
 
     await wizard.answer("The bot's token", "wrong");
     await wizard.sees("Reset Token");
@@ -70,7 +70,7 @@ describe.runIf(hasTerminal)("the wizard", () => {
     await wizard.answer("Which model?");
     await wizard.answer("How many tokens", "32,768");
     await wizard.sees("unset CONVEYER_CONTEXT");
-    await wizard.answer("Connect which?");
+    await wizard.answer("Where will people use it?", UP);
     expect(await wizard.exited).toBe(0);
     expect(wizard.saved()).toMatchObject({ OPENAI_API_KEY: "", CONVEYER_CONTEXT: "32768" });
     expect(ollama.requests.filter(({ headers }) => headers.authorization)).toEqual([]);

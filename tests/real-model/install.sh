@@ -1,5 +1,5 @@
 #!/bin/sh
-# Installs what `npm run test:model` needs, about 1 GB, into REAL_MODEL_DIR. It needs npm and Python 3.10 with venv.
+# Installs what `npm run test:model` needs, about 1 GB, into REAL_MODEL_DIR. It needs npm, and Python 3 with venv.
 set -eu
 cd "$(dirname "$0")/../.."
 folder="${REAL_MODEL_DIR:-.cache/real-model}"

@@ -79,7 +79,6 @@ describe.each(Object.entries(ENTRIES))("%s", (_, entryFor) => {
     expect(["0 agreed", "3 disputed", "3 limit"], ran.stderr).toContain(`${ran.code} ${status}`);
     expect(usage.outputTokens).toBeGreaterThan(0);
     expect(built.stderr + ran.stderr).not.toMatch(/"level":[56]0|\n\s+at /);
-    if (process.env.REAL_MODEL_SHOW) console.log(built.stderr, readFileSync(file, "utf8"), ran.stderr);
   });
 });
 

@@ -2,7 +2,7 @@ import { once } from "node:events";
 import { createReadStream, statSync } from "node:fs";
 import { createServer } from "node:http";
 import { expect, onTestFinished } from "vitest";
-import { hasTerminal, openWizard } from "../cli/setup-terminal.ts";
+import { hasTerminal, openWizard, UP } from "../cli/setup-terminal.ts";
 import { test } from "../models/bench.ts";
 import { dataWithEngine, WEIGHTS } from "./installed.ts";
 
@@ -40,7 +40,7 @@ test.runIf(hasTerminal)("the wizard downloads a model, after one failure, and tr
   hub.isDown = false;
   await wizard.answer("Try again?");
   await wizard.answer("Download Qwen 3.5 9B");
-  await wizard.answer("Connect which?");
+  await wizard.answer("Where will people use it?", UP);
   expect(await wizard.exited).toBe(0);
   expect(statSync(wizard.saved().CONVEYER_MODEL).size).toBe(statSync(WEIGHTS).size);
 });

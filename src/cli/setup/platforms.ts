@@ -1,4 +1,4 @@
-import { log, multiselect } from "@clack/prompts";
+import { log, select } from "@clack/prompts";
 import { UserError } from "../../errors.ts";
 import { specOf } from "../../runtime/command.ts";
 import type { Finding } from "../../runtime/platform.ts";
@@ -92,13 +92,14 @@ async function connectSlack(current: Settings): Promise<boolean> {
 export async function setUpPlatforms(current: Settings): Promise<boolean> {
   const hint = (token: string | undefined): string | undefined => (token ? "has a token already" : undefined);
   const picked = await answer(
-    multiselect({
-      message: "Connect which? Space picks one. With none, Conveyer runs in this terminal.",
+    select({
+      message: "Where will people use it?",
       options: [
-        { value: connectDiscord, label: "Discord", hint: hint(current.DISCORD_TOKEN) },
-        { value: connectSlack, label: "Slack", hint: hint(current.SLACK_BOT_TOKEN) },
+        { value: [connectDiscord], label: "Discord", hint: hint(current.DISCORD_TOKEN) },
+        { value: [connectSlack], label: "Slack", hint: hint(current.SLACK_BOT_TOKEN) },
+        { value: [connectDiscord, connectSlack], label: "Both" },
+        { value: [], label: "Skip this step", hint: "with no token, Conveyer runs in the terminal" },
       ],
-      required: false,
     }),
   );
   const results: boolean[] = [];
