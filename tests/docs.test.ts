@@ -15,7 +15,11 @@ const pages = ["README.md", ...readdirSync("docs").flatMap((name) => (name.endsW
 /** The rows of the first table under a heading. */
 function tableUnder(path: string, heading: string) {
   const [table] = /(?:^\|.*\n)+/m.exec(read(path).split(`# ${heading}\n`)[1]);
-  return table.trim().split("\n").slice(2).map((row) => row.slice(2, -2).split(/ \| ?/));
+  return table
+    .trim()
+    .split("\n")
+    .slice(2)
+    .map((row) => row.slice(2, -2).split(/ \| ?/));
 }
 const namesIn = (cell: string) => [...cell.matchAll(/`([^`]+)`/g)].map((match) => match[1]);
 const blocksIn = (path: string, language: string) =>
@@ -31,7 +35,9 @@ test("the table of commands is their definitions", () => {
 test("the table of verbs is the executable's", async () => {
   const { stdout } = await conveyer(["--help"], { cwd: "." });
   const verbs = [...stdout.split("Commands:")[1].matchAll(/^ {2}(\w+)/gm)].map((match) => match[1]);
-  const listed = tableUnder("docs/commands.md", "The executable").flatMap(([verb]) => /conveyer (\w+)/.exec(verb)?.[1] ?? []);
+  const listed = tableUnder("docs/commands.md", "The executable").flatMap(
+    ([verb]) => /conveyer (\w+)/.exec(verb)?.[1] ?? [],
+  );
   expect(listed.sort()).toEqual(verbs.sort());
 });
 
@@ -54,12 +60,21 @@ test.each([
   ["Pipeline keys", pipelineSchema],
   ["Step keys", pipelineSchema.shape.steps.element],
 ])("the table of %s is the schema's", (heading, { shape }) => {
-  expect(tableUnder("docs/files.md", heading).flatMap(([cell]) => namesIn(cell)).sort()).toEqual(Object.keys(shape).sort());
+  expect(
+    tableUnder("docs/files.md", heading)
+      .flatMap(([cell]) => namesIn(cell))
+      .sort(),
+  ).toEqual(Object.keys(shape).sort());
 });
 
 test("every link leads to a file and a heading, and the README lists every page", () => {
   const anchorsOf = (path: string) =>
-    [...read(path).matchAll(/^#+ (.*)/gm)].map((match) => match[1].toLowerCase().replace(/[^\w -]/g, "").replaceAll(" ", "-"));
+    [...read(path).matchAll(/^#+ (.*)/gm)].map((match) =>
+      match[1]
+        .toLowerCase()
+        .replace(/[^\w -]/g, "")
+        .replaceAll(" ", "-"),
+    );
   const broken = pages.flatMap((page) =>
     [...read(page).matchAll(/\]\((?!https?:)([^)#]*)(?:#([^)]*))?\)/g)].flatMap(([link, file, anchor]) => {
       const target = file ? join(dirname(page), file) : page;
@@ -78,7 +93,9 @@ const obliging = ({ call, agent }) => {
 
 test("every YAML example in the manual imports and runs", { timeout: 180_000 }, async () => {
   const office = await openOffice(obliging);
-  const examples = pages.flatMap((page) => blocksIn(page, "yaml").filter((text) => /^(agents|steps|cases):/m.test(text)));
+  const examples = pages.flatMap((page) =>
+    blocksIn(page, "yaml").filter((text) => /^(agents|steps|cases):/m.test(text)),
+  );
   expect(examples.length).toBeGreaterThan(5);
   for (const text of examples) {
     const file = office.write("example.yaml", text);

@@ -25,7 +25,7 @@ function handOver({ handsTo }: Role, what: string): string {
     handsTo.length > 0
       ? `Address it to ${handsTo.map(mention).join(" and ")}.`
       : "You are the last in line: deliver the whole result with @final.";
-  return `${what} ${to}`.trim();
+  return `${what.replace(/[\p{L}\p{N}]$/u, "$&.")} ${to}`.trim();
 }
 
 /** The fixed template. Who hands to whom comes from the roster, since the prompts are written side by side. */

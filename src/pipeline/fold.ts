@@ -1,5 +1,5 @@
 import { outcome } from "../chat/events.ts";
-import { applyToChat, takeUp, openChat, refresh } from "../chat/fold.ts";
+import { applyToChat, openChat, refresh, takeUp } from "../chat/fold.ts";
 import { boostsFor } from "../chat/motivator.ts";
 import type { Usage } from "../chat/request.ts";
 import { upstreamOf } from "../department/pipeline-schema.ts";

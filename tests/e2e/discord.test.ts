@@ -86,7 +86,7 @@ test("from one request to an approved @final, across restarts", async () => {
   await discord.click(finals()[2], "Reject");
   await discord.until(() => finals()[2].text.includes("Rejected by"));
 
-  await discord.click(await discord.command("department delete", { name }), "Delete");
+  expect((await discord.command("department delete", { name })).files).toHaveLength(1);
   expect((await discord.command("department list")).text).not.toContain(name);
   expect((await discord.command("help")).text).toContain("/department build");
 });

@@ -30,7 +30,9 @@ export async function audit(env, services, accepted: string[], written: { id: st
     expectOnce(`the first card of "${title}"`, anchors.length);
     const thread = channel.threads.find(({ id }) => id === anchors[0]?.id);
     const speech = (thread?.messages ?? []).filter(({ from }) => from === "persona");
-    const shown = speech.flatMap(({ text }) => marksIn(text));
+    const shown = speech.flatMap(({ text, files: [whole] }) =>
+      marksIn(whole ? Buffer.from(whole.bytes).toString() : text),
+    );
     const said = events.flatMap((event) => (event.type === "said" ? marksIn(event.text) : []));
     for (const mark of new Set([...said, ...shown])) expectOnce(mark, shown.filter((each) => each === mark).length);
     if (shown.join() !== said.join()) found.outOfOrder.push(title);
