@@ -22,8 +22,8 @@ const toolsSchema = fieldsOf({ agents: listOf(z.object({ name: z.string(), tools
 /** A column for each thing that the builder decides, leaving out those in which every row is empty. */
 export function agentTable({ agents }: Department): string {
   const columns: [string, (agent: Agent) => string][] = [
-    ["Agent", (agent) => agent.name],
-    ["Does", (agent) => oneLine(agent.description || agent.prompt, 140)],
+    ["", (agent) => agent.name],
+    ["Does", (agent) => oneLine(agent.description || agent.prompt, 140).replace(/\.$/, "")],
     ["Class", (agent) => (agent.class === "assistant" ? "" : agent.class)],
     ["Model", (agent) => agent.model ?? ""],
     ["Memory", ({ memory: { length } }) => (length > 0 ? `${length} ${length > 1 ? "facts" : "fact"}` : "")],

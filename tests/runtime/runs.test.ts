@@ -22,7 +22,7 @@ describe("review", () => {
     expect(room.board.posts.filter(({ notify }) => notify)).toMatchObject([{ id: card.id, notify: "starter" }]);
     expect(room.speech()).toEqual([
       "Writer: @final The notes.",
-      "Finalizer: @final Agreed: Writer's draft above is the result.",
+      "Finalizer: @final Agreed: Writer's draft above is the result. Approve it, or ask for changes, on the @final card.",
     ]);
 
     const answers = await Promise.all([room.press("Approve", { card }), room.press("Reject", { card, by: MANAGER })]);

@@ -40,8 +40,8 @@ describe("rendering", () => {
       "```\nName  Qty\n----  ---\n茶    12\n```",
     );
     const long = "a sentence that is far too wide for a phone";
-    expect(renderMarkdown(`| Risk | Plan |\n|-|-|\n| Fire | ${long} |`, "discord")).toBe(
-      `- **Risk: Fire**\n  - Plan: ${long}`,
+    expect(renderMarkdown(`| Risk | Plan |\n|-|-|\n| Fire | ${long} |\n| Flood | |`, "discord")).toBe(
+      `- **Risk: Fire** · Plan: ${long}\n- **Risk: Flood**`,
     );
   });
 

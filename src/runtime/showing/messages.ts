@@ -5,9 +5,10 @@ import { agentOf, type Chat, finalizer, isSolo, speakersOf } from "../../chat/st
 import type { Agent } from "../../department/schema.ts";
 import type { RunEventOf, StoredEvent } from "../../pipeline/events.ts";
 import { asWords, fill, scopeOf } from "../../pipeline/scope.ts";
-import { chatOf, type Run, type Unit } from "../../pipeline/state.ts";
+import { chatOf, type Run, rootOf, type Unit } from "../../pipeline/state.ts";
 import { code, shorten } from "../../words.ts";
 import type { Card, Post, Speech } from "../surface.ts";
+import { madeBy } from "./boards.ts";
 import { runButton } from "./button-ids.ts";
 
 /** A post that is never edited. Its files are read from the store when it is sent. */
@@ -72,9 +73,12 @@ export function messagesFor(
   if (event.type === "heard" && !event.message) return [{ post: line(`${event.by.name}: ${event.text}`) }];
   if (event.type === "delivered" || event.type === "computed") {
     const announces = chat && !unit.quiet && !isSolo(chat.department) && event.outcome.status !== "failed";
-    return announces
-      ? [{ post: speech(avatars, finalizer, announcement(chat, event.outcome)) }]
-      : stepSummary(avatars, unit);
+    if (!announces) return stepSummary(avatars, unit);
+    // The buttons are on a card that people in the thread may not have in view.
+    const isLast = rootOf(run).review && (!unit.parent || madeBy(rootOf(run)) === unit);
+    const next =
+      isLast && event.outcome.status === "agreed" ? " Approve it, or ask for changes, on the @final card." : "";
+    return [{ post: speech(avatars, finalizer, announcement(chat, event.outcome) + next) }];
   }
   if (!chat) return [];
   const as = (agent: string, text: string, files?: FileRef[]): Message[] =>

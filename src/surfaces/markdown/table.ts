@@ -51,18 +51,19 @@ function asCode(rows: Cell[][]): Tree | undefined {
   return { kind: "code", value: [head, rule, ...body].map(lineUp).join("\n") };
 }
 
+/** A line for each row, with each cell under its column's name. */
 function asList([head = [], ...body]: Cell[][]): Tree {
-  const item = (line: Tree[], below: Tree[] = []): Tree => branch("item", [branch("paragraph", line), ...below], "- ");
+  const item = (line: Tree[]): Tree => branch("item", [branch("paragraph", line)], "- ");
   const labelled = (cell: Cell, column: number): Tree[] => {
     const label = head[column] ?? [];
-    return label.length > 0 ? [...label, text(": "), ...cell] : cell;
+    return label.length > 0 && cell.length > 0 ? [...label, text(": "), ...cell] : cell;
   };
-  const items = body.map(([first = [], ...rest]) => {
-    const title = labelled(first, 0);
-    const isPlain = title.every((tree) => tree.kind !== "styled");
-    const details = rest.map((cell, index) => item(labelled(cell, index + 1)));
-    return item(isPlain ? [branch("styled", title, "**")] : title, [branch("list", details)]);
+  const items = body.map((row) => {
+    const [title = [], ...details] = row.map(labelled).filter((cell) => cell.length > 0);
+    const isPlain = title.length > 0 && title.every((tree) => tree.kind !== "styled");
+    const opening = isPlain ? [branch("styled", title, "**")] : title;
+    return item([...opening, ...details.flatMap((detail) => [text(" · "), ...detail])]);
   });
-  const unused = head.slice(Math.max(0, ...body.map((row) => row.length))).map((cell) => item(cell));
-  return branch("list", [...items, ...unused]);
+  const unused = head.filter((cell, column) => cell.length > 0 && !body.some((row) => row[column]?.length));
+  return branch("list", [...items, ...unused.map(item)]);
 }
