@@ -25,8 +25,7 @@ export function show(title: string, head: string[], rows: (string | number)[][])
   );
 }
 
-export function freshFolder() {
-  const folder = mkdtempSync(join(tmpdir(), "conveyer-bench-"));
-  process.once("exit", () => rmSync(folder, { recursive: true, force: true }));
-  return folder;
-}
+const scratch = mkdtempSync(join(tmpdir(), "conveyer-bench-"));
+process.once("exit", () => rmSync(scratch, { recursive: true, force: true }));
+
+export const freshFolder = () => mkdtempSync(join(scratch, "job-"));

@@ -4,7 +4,7 @@ import { distance } from "fastest-levenshtein";
  * `input`: what was typed or sent. `setup`: the operator's configuration. `denied`: who asked.
  * `outage`: a service that cannot be reached, which may pass by itself.
  */
-export type ErrorCode = "input" | "setup" | "denied" | "outage";
+type ErrorCode = "input" | "setup" | "denied" | "outage";
 
 /** Something a person can fix. The message names the cause and the fix, and is safe to show anywhere. */
 export class UserError extends Error {

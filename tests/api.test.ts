@@ -52,3 +52,13 @@ test("a run can be stopped, and bad input is a UserError", async () => {
   await expect(conveyer.run("no-such-team", "Go.")).rejects.toBeInstanceOf(api.UserError);
   await expect(api.loadDepartment("missing.yaml")).rejects.toBeInstanceOf(api.UserError);
 });
+
+test("a run that nobody watches is not held back for its posts", async () => {
+  let turn = 0;
+  const { conveyer, department } = await open(({ call, agent }) =>
+    call === "speak"
+      ? `${++turn < 20 ? `@${agent === "Clerk" ? "Checker" : "Clerk"}` : "@final"} Point ${turn}.`
+      : undefined,
+  );
+  expect(await (await conveyer.run(department, "Count.")).result).toMatchObject({ result: "Point 20." });
+});

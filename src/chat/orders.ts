@@ -25,7 +25,7 @@ export const REGULATOR_COMMANDS: readonly AgentCommand[] = [
 const MOST_CORRECTIONS_IN_A_ROW = 2;
 
 /** A command line as it was written, before its names are looked up. */
-export type OrderLine =
+type OrderLine =
   { kind: "command"; name: string; rest: string } | { kind: "memory"; old: string; new: string; rest: string };
 
 const LIST_OR_CODE_MARKS = /^\s*(?:[-*]\s+|\d+\.\s+)?[`*]*|[`*]{1,3}\s{0,3}$/g;

@@ -3,7 +3,7 @@ import { createServer } from "node:http";
 import type { AddressInfo } from "node:net";
 import { messageOf, UserError } from "../errors.ts";
 
-export interface Metric {
+interface Metric {
   name: string;
   help: string;
   type: "counter" | "gauge";

@@ -9,7 +9,7 @@ import { TerminalSurface } from "../surfaces/terminal/surface.ts";
 import { loadSettings } from "./environment.ts";
 import { EXIT } from "./output.ts";
 
-export interface Terminal {
+interface Terminal {
   runtime: LocalRuntime;
   console: Console;
   surface: TerminalSurface;

@@ -6,7 +6,7 @@ import type { Definition } from "./pipeline-schema.ts";
 import type { Agent } from "./schema.ts";
 import { readSources, type Source } from "./source.ts";
 
-export interface Imported {
+interface Imported {
   definitions: Definition[];
   /** For the library. */
   agents: Agent[];

@@ -7,8 +7,6 @@ import type { Definition } from "./pipeline-schema.ts";
 import type { Knowledge } from "./schema.ts";
 import { readSources, refuseLarge, type Source } from "./source.ts";
 
-export { toYaml } from "./write.ts";
-
 type ReadDocument = (name: string, bytes: Uint8Array) => Promise<string>;
 
 /** A PDF is many times the size of its text. */

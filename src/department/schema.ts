@@ -57,7 +57,7 @@ export const knowledgeSchema = z.union([
 ]);
 export type Knowledge = z.infer<typeof knowledgeSchema>;
 
-export const AGENT_CLASSES = [
+const AGENT_CLASSES = [
   "assistant",
   "cli",
   "user_proxy",

@@ -4,7 +4,7 @@ import { nameKey } from "./names.ts";
 import type { JsonSchema } from "./schema.ts";
 import { validatorFor } from "./validator.ts";
 
-export type Fit = { ok: true; value: unknown } | { ok: false; problem: string };
+type Fit = { ok: true; value: unknown } | { ok: false; problem: string };
 
 const MOST_PROBLEMS = 5;
 

@@ -10,7 +10,7 @@ const MAX_PARTS = 2000;
 const MAX_PATTERN = 500;
 const MAX_CACHED = 200;
 
-export interface Validator {
+interface Validator {
   /** The template with every `$ref` written out. */
   schema: unknown;
   validate: ValidateFunction;

@@ -8,7 +8,7 @@ const MAX_TOKENS = 200_000;
 export const MAX_ALIASES = 100;
 
 /** `text` is what was parsed in the end. Mending never moves a line. */
-export interface Parsed {
+interface Parsed {
   text: string;
   documents: Document.Parsed[];
 }

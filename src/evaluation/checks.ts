@@ -5,7 +5,7 @@ import { linearPattern } from "../department/validator.ts";
 import { oneLine } from "../words.ts";
 import type { Case, Check } from "./suite.ts";
 
-export type Judge = (request: ModelRequest) => Promise<ModelReply>;
+type Judge = (request: ModelRequest) => Promise<ModelReply>;
 
 const verdictSchema = z.strictObject({ reason: z.string(), pass: z.boolean() });
 const { $schema: _, ...VERDICT } = z.toJSONSchema(verdictSchema);

@@ -13,7 +13,7 @@ export interface Trial {
   usage: Report["usage"];
 }
 
-export interface Score {
+interface Score {
   name: string;
   passed: number;
   runs: number;

@@ -7,7 +7,7 @@ const PAGES_PER_SEARCH = 4;
 const CACHE_CHARACTERS = 30_000_000;
 const CACHE_MS = 60 * 60_000;
 
-export interface Text {
+interface Text {
   title: string;
   text: string;
   /** The source could not be read, and `text` says why. */

@@ -18,7 +18,7 @@ export interface Attempt extends CallOptions {
   hasFallback: boolean;
 }
 
-export interface Purpose {
+interface Purpose {
   call: string;
   agent?: string;
   department?: string;

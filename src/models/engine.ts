@@ -49,7 +49,7 @@ export interface Llama {
 }
 
 /** The part of node-llama-cpp that is used. It is declared here so that the build does not need the package. */
-export interface Engine {
+interface Engine {
   getLlama(options: object): Promise<Llama>;
   LlamaChat: new (options: { contextSequence: unknown }) => Chat;
   createModelDownloader(options: {

@@ -97,7 +97,7 @@ const entrySchema = z
 type Fields = z.infer<typeof entrySchema>;
 
 /** What an error calls a field: an environment variable, or a key of a list's entry. */
-export type Naming = (field: string) => string;
+type Naming = (field: string) => string;
 
 function fault(message: string): UserError {
   return new UserError(message, "setup");

@@ -7,7 +7,7 @@ const QUOTED = 300;
 /** Addresses, and the masked keys and account ids that vendors put in their messages. */
 const PRIVATE = /\bhttps?:\/\/\S+|\b\d{1,3}(\.\d{1,3}){3}(:\d+)?|\b(sk|gsk|org)[-_][\w*-]{4,}/g;
 
-export interface Failed {
+interface Failed {
   /** The model's name. */
   name: string;
   secrets: (string | undefined)[];

@@ -17,7 +17,7 @@ const CHANNEL = /^(<\|start\|>assistant)?<\|channel\|>/;
 const FINAL_CHANNEL =
   /<\|channel\|>final[^<]*(?:<\|constrain\|>[^<]*)?<\|message\|>([\s\S]*?)(?:<\|(?:end|return)\|>|$)/;
 
-export interface Separated {
+interface Separated {
   text: string;
   /** What followed an opening tag that was never closed: reasoning, or with some models the answer. */
   unclosed?: string;

@@ -8,7 +8,7 @@ const DEFAULTS = {
 } satisfies Record<string, Limits>;
 
 /** A unit's caps cover all that is nested in it. */
-export function limitsOf({ work }: Unit): Limits {
+function limitsOf({ work }: Unit): Limits {
   if (work.kind === "builtin") return {};
   return { ...DEFAULTS[work.kind], ...(work.kind === "chat" ? work.chat.department : work.pipeline).limits };
 }

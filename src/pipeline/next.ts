@@ -15,7 +15,7 @@ const NOTHING: Next = { events: [], effects: [] };
 const record = (...events: RunEvent[]): Next => ({ events, effects: [] });
 
 /** The work of the latest unit that has any, for a run that ends early. */
-export function partialResult(unit: Unit): Pick<Outcome, "text" | "value" | "files"> {
+function partialResult(unit: Unit): Pick<Outcome, "text" | "value" | "files"> {
   if (unit.work.kind === "chat") return unit.end?.outcome.text ? unit.end.outcome : bestSoFar(unit.work.chat);
   const children = childrenOf(unit).filter(({ quiet, work }) => !quiet && work.kind !== "builtin");
   const results = children.map(partialResult);

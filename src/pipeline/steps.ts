@@ -10,7 +10,7 @@ const MOST_ITEMS = 50;
 /** A stage that works out of sight needs to know what an attached file is, not all that it says. */
 const QUIET_OPENING = 2000;
 
-export type Progress = "pending" | "ready" | "skipped" | "running" | "done";
+type Progress = "pending" | "ready" | "skipped" | "running" | "done";
 
 /** The scope of each unit that the step would open now. None means that it is skipped. */
 function scopesFor(step: Step, scope: Scope): Scope[] {

@@ -15,8 +15,12 @@ export class Backlog {
     this.#postedBefore = async () => (await spaces.deliveries.get(start.place.space, id))?.seq ?? 0;
   }
 
+  /** `events` are the newest of the run. */
   note(run: Run, events: readonly RunEvent[]): void {
-    for (const { type, at } of events) if (type === "said" && !run.units.get(at)?.quiet) this.#unseen.push(run.length);
+    for (const [index, event] of events.entries()) {
+      const isPosted = event.type === "said" && event.text && !run.units.get(event.at)?.quiet;
+      if (isPosted) this.#unseen.push(run.length - events.length + index + 1);
+    }
   }
 
   async isTooLong(): Promise<boolean> {

@@ -8,7 +8,7 @@ import { type Dispatch, Presenter } from "./showing/presenter.ts";
 import type { Delivery } from "./spaces.ts";
 import { type FileData, type Place, type Post, PostError, type Sent, type Surface } from "./surface.ts";
 
-export interface Round {
+interface Round {
   services: Services;
   surface: Surface;
   /** Fires when the process is ending: what is due is posted, and nothing more is waited for. */

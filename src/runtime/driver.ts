@@ -46,12 +46,12 @@ class Flight {
   }
 
   /** Stores the first result. One that is no longer wanted is kept only as spending. */
-  async store(journal: Journal): Promise<void> {
+  async store(record: (events: RunEvent[]) => Promise<boolean>): Promise<void> {
     const [first] = this.landed;
     if (!first) return;
     const { key, event } = first;
     const events = this.#out.has(key) ? [event] : asSpending(event);
-    if (events.length > 0 && !(await journal.append(events))) return;
+    if (events.length > 0 && !(await record(events))) return;
     this.landed.shift();
     this.#out.delete(key);
   }
@@ -75,18 +75,23 @@ export async function drive(services: Services, id: string, draining: AbortSigna
   const bell = new Bell();
   const flight = new Flight(services, bell);
   const backlog = new Backlog(services, journal.run);
+  const record = async (events: RunEvent[]): Promise<boolean> => {
+    const written = await journal.advance(events);
+    if (written) backlog.note(journal.run, written);
+    return written !== undefined;
+  };
   const stopListening = services.changes.on(id, bell.ring);
   draining.addEventListener("abort", bell.ring);
   try {
     while (journal.run.worker === worker) {
       const { events, effects } = journal.next;
       if (events.length > 0) {
-        if (await journal.append(events)) backlog.note(journal.run, events);
+        await record([]);
         continue;
       }
       flight.keepOnly(effects);
       if (flight.landed.length > 0) {
-        await flight.store(journal);
+        await flight.store(record);
         continue;
       }
       const halted = journal.run.paused || draining.aborted;

@@ -6,7 +6,7 @@ import { toYaml } from "../department/write.ts";
 import type { Services } from "./services.ts";
 import type { FileData } from "./surface.ts";
 
-export interface Imported {
+interface Imported {
   departments: Definition[];
   agents: { id: string; name: string }[];
   /** What could not be carried over, and what was renamed. */

@@ -12,7 +12,7 @@ interface Deps {
   secrets: Secrets;
 }
 
-export function phaseOf(run: Run, next: Next = nextInRun(run)): RunPhase {
+function phaseOf(run: Run, next: Next = nextInRun(run)): RunPhase {
   if (isClosed(run) || isDone(rootOf(run))) return "ended";
   if (run.queued) return "queued";
   return !run.paused && next.events.length + next.effects.length > 0 ? "working" : "waiting";
@@ -84,11 +84,30 @@ export class Journal {
   }
 
   /** False means that someone else wrote first. The state is then theirs, and the caller decides again. */
-  async append(events: readonly RunEvent[]): Promise<boolean> {
+  append(events: readonly RunEvent[]): Promise<boolean> {
+    return this.#commit(this.#run.length, this.#take(events));
+  }
+
+  /** Appends `events` and all that the rules decide after them, in one write. Gives what it wrote, if it came first. */
+  async advance(events: readonly RunEvent[]): Promise<RunEvent[] | undefined> {
     const after = this.#run.length;
+    const all = [...events];
+    const sealed = this.#take(events);
+    for (let due = this.next.events; due.length > 0; due = this.next.events) {
+      all.push(...due);
+      sealed.push(...this.#take(due));
+    }
+    return (await this.#commit(after, sealed)) ? all : undefined;
+  }
+
+  /** Folded before they are stored: the summary needs the new state, and what cannot be folded must never be stored. */
+  #take(events: readonly RunEvent[]): unknown[] {
     const sealed = seal(this.#deps.secrets, events);
-    // Folded first: the summary needs the new state, and an event that cannot be folded must never be stored.
     this.#fold(sealed);
+    return sealed;
+  }
+
+  async #commit(after: number, sealed: readonly unknown[]): Promise<boolean> {
     if (await this.#store(after, sealed)) return true;
     const theirs = await Journal.open(this.#deps, this.#run.id);
     if (!theirs) throw new UserError("This run has been erased.");

@@ -12,7 +12,7 @@ import { choiceOf } from "./meter.ts";
 import type { Services } from "./services.ts";
 import type { Place, Upload } from "./surface.ts";
 
-export const LONGEST_TASK = 100_000;
+const LONGEST_TASK = 100_000;
 const LONGEST_QUEUE = 100;
 const PAGE = 100;
 

@@ -10,7 +10,7 @@ import { code } from "../words.ts";
 import type { Context } from "./command.ts";
 import { personRef } from "./runs.ts";
 
-export const EDIT_FORM = "!edit_memory <old text><new text> @Agent";
+const EDIT_FORM = "!edit_memory <old text><new text> @Agent";
 
 /** The department that a command acts on. */
 export async function chatMeant(context: Context, options?: { ended: boolean }): Promise<{ unit: Unit; chat: Chat }> {
@@ -51,7 +51,7 @@ export async function commandsFor(context: Context, chat: Chat): Promise<AgentCo
 }
 
 /** Writes a person's order into the run. The thread shows it, and the agent answers. */
-export async function giveOrder(context: Context, unit: Unit, order: Order): Promise<string> {
+async function giveOrder(context: Context, unit: Unit, order: Order): Promise<string> {
   const { run } = await context.target();
   await context.runs.act(run.id, (latest) => {
     if (isClosed(latest)) throw new UserError("This run has ended. Start a new one with /department run.");

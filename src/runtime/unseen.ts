@@ -4,7 +4,7 @@ import type { Surface } from "./surface.ts";
 /** For runs that a program reads from the log, and nobody watches. */
 export const unseen: Surface = {
   check: async () => {},
-  split: () => [],
+  split: (post) => [post],
   send: async (place) => ({ id: randomUUID(), place }),
   find: async () => undefined,
   edit: async () => {},

@@ -3,7 +3,7 @@ import { messageOf, UserError } from "../errors.ts";
 import { type Entry, readEntries, writeEntries } from "./backup-file.ts";
 import type { Store } from "./store.ts";
 
-export interface BackupCounts {
+interface BackupCounts {
   documents: number;
   runs: number;
   events: number;

@@ -13,7 +13,7 @@ const TAG_BYTES = 16;
 const KEY_FILE = "secret.key";
 
 /** Encrypts the keys that a space hands in. What was sealed for one space cannot be opened for another. */
-export interface Vault {
+interface Vault {
   seal(text: string, space: string): string;
   open(sealed: string, space: string): string;
 }

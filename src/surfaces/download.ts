@@ -3,7 +3,7 @@ import { UserError } from "../errors.ts";
 const DEADLINE_MS = 60_000;
 const MOST_REDIRECTS = 5;
 
-export interface Download {
+interface Download {
   url: string;
   name: string;
   /** As the platform states it. What really arrives is counted too. */

@@ -6,7 +6,8 @@ import { describe, expect, onTestFinished, test } from "vitest";
 import { parse } from "yaml";
 import { decodeText } from "../../src/department/decode.ts";
 import { definitionSchema } from "../../src/department/pipeline-schema.ts";
-import { loadDefinition, loadDefinitions, parseDefinition, toYaml } from "../../src/department/read.ts";
+import { loadDefinition, loadDefinitions, parseDefinition } from "../../src/department/read.ts";
+import { toYaml } from "../../src/department/write.ts";
 import { UserError } from "../../src/errors.ts";
 import { department, fixture, UNRULY } from "./samples.ts";
 

@@ -2,7 +2,8 @@ import { setTimeout as sleep } from "node:timers/promises";
 import { describe, expect, test } from "vitest";
 import { UserError } from "../../src/errors.ts";
 import { readSettings } from "../../src/settings.ts";
-import { identify, inviteUrl } from "../../src/surfaces/discord/index.ts";
+import { identify } from "../../src/surfaces/discord/index.ts";
+import { inviteUrl } from "../../src/surfaces/discord/permissions.ts";
 import { botFor, connected, loopback } from "./bot.ts";
 
 describe("connecting", () => {

@@ -24,8 +24,8 @@ export async function audit(env, services, accepted: string[], written: { id: st
   }
 
   for (const title of accepted) expectOnce(`the run "${title}"`, logs.filter((log) => log.title === title).length);
-  for (const { title, space, events } of logs) {
-    const { channel } = services.find((service) => service.channel.place.space === space);
+  for (const { title, space, channel: channelId, events } of logs) {
+    const channel = services.find((service) => service.channel.place.space === space).channelById(channelId);
     const anchors = channel.messages.filter(({ text }) => text.includes(title) && text.includes("Started by"));
     expectOnce(`the first card of "${title}"`, anchors.length);
     const thread = channel.threads.find(({ id }) => id === anchors[0]?.id);

@@ -15,6 +15,7 @@ import { RELAY, relay } from "./relay.ts";
 const [kills = 100, seed = 1] = process.argv.slice(2).map(Number);
 const random = seeded(seed);
 const pick = <T>(items: T[]) => items[Math.floor(random() * items.length)];
+const CHANNELS = 8;
 const FAULT_RATE = 0.08;
 /** Longer than a worker's lock lasts, so that its runs have moved by the time it wakes. */
 const PAUSE_MS = 12_000;
@@ -49,29 +50,31 @@ async function soak(title: string, redisUrl?: string) {
   };
   process.once("exit", endAll);
 
+  // Slack takes one post a second in a channel, so one channel would soon be far behind.
+  const channels = services.flatMap((service) =>
+    Array.from({ length: CHANNELS }, () => ({ service, channel: service.addChannel() })),
+  );
+  const asked: typeof channels = [];
   const accepted: string[] = [];
   const written: { id: string; title: string }[] = [];
-  let runs = 0;
-  function ask(service) {
-    const task = `Relay ${++runs}.`;
+  function ask() {
+    const { service, channel } = pick(channels);
+    const task = `Relay ${asked.push({ service, channel })}.`;
     // A command that the kill cuts off fails before the person's eyes, so it may or may not have begun a run.
-    service.command("department run", { name: "relay", task }).then(
+    service.command("department run", { name: "relay", task }, { in: channel }).then(
       ({ text }) => text.includes("has started") && accepted.push(task),
       () => {},
     );
   }
-  function write(service) {
-    const thread = pick(service.channel.threads.slice(-3));
-    const anchor = service.channel.messages.find(({ id }) => id === thread?.id);
-    if (anchor)
-      written.push({
-        id: service.say("One more thing.", { in: thread }).id,
-        title: /Relay \d+\./.exec(anchor.text)[0],
-      });
+  function write() {
+    const { service, channel } = pick(asked.slice(-4));
+    const thread = channel.threads.at(-1);
+    const title = /Relay \d+\./.exec(channel.messages.find(({ id }) => id === thread?.id)?.text)?.[0];
+    if (title) written.push({ id: service.say("One more thing.", { in: thread }).id, title });
   }
   /** A model that fails too often in a row pauses its run, as it should. */
-  const retry = (service) =>
-    service.channel.threads
+  const retry = ({ service, channel }) =>
+    channel.threads
       .flatMap(({ messages }) => messages.filter(({ buttons }) => buttons.some(({ label }) => label === "Retry")))
       .map((card) => service.click(card, "Retry").catch(() => {}));
 
@@ -81,14 +84,14 @@ async function soak(title: string, redisUrl?: string) {
   const done = { "kills of the bot": 0, "kills of a worker": 0, "pauses of a worker": 0 };
   for (const service of services) service.faults.random({ rate: FAULT_RATE, seed });
   while (done["kills of the bot"] + done["kills of a worker"] < kills) {
-    for (const service of services) ask(service);
+    ask();
     await sleep(random() * 700);
-    write(pick(services));
+    write();
     await sleep(random() * 500);
     const [roll, index] = [random(), pick([0, 1])];
     if (!redisUrl || roll < 0.3) {
       await gateway.stop("SIGKILL");
-      write(pick(services));
+      write();
       gateway = await start([]);
       done["kills of the bot"]++;
       continue;
@@ -116,7 +119,7 @@ async function soak(title: string, redisUrl?: string) {
   const activity = () => model.totals.calls + services.reduce((sum, { requests }) => sum + requests.length, 0);
   for (let before = -1; activity() > before; await sleep(QUIET_MS)) {
     before = activity();
-    await Promise.all(services.flatMap(retry));
+    await Promise.all(channels.flatMap(retry));
   }
   await Promise.all([gateway, ...workers].map((each) => each.stop()));
   const found = await audit(env, services, accepted, written);

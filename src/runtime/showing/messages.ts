@@ -17,7 +17,7 @@ export interface Message {
   files?: FileRef[];
 }
 
-export function speech(avatars: string, agent: Agent, text: string): Speech {
+function speech(avatars: string, agent: Agent, text: string): Speech {
   // A hash, so that the picture's server does not learn what a team's agents are called.
   const seed = createHash("sha256").update(agent.name).digest("hex").slice(0, 16);
   return { kind: "speech", name: agent.name, avatar: agent.avatar ?? avatars.replaceAll("{seed}", seed), text };

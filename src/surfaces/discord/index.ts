@@ -17,7 +17,6 @@ import { DiscordSurface } from "./surface.ts";
 import { Webhooks } from "./webhooks.ts";
 
 export { identify } from "./application.ts";
-export { inviteUrl };
 
 /** Throws a `UserError` if `DISCORD_TOKEN` is not set. */
 export function createDiscord(settings: Settings, log: Logger): Platform {

@@ -5,7 +5,7 @@ import { gfm } from "micromark-extension-gfm";
 import { parseSimple } from "./simple.ts";
 
 /** Nodes, with the text that their positions count from. */
-export interface Parsed {
+interface Parsed {
   source: string;
   nodes: RootContent[];
 }

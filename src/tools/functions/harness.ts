@@ -6,7 +6,7 @@ import type { Folder } from "../tool.ts";
 /** An error's cause is at the end of what a program prints. */
 const LONGEST_FAULT = 1500;
 
-export type Returned = { ok: true; value: unknown } | { ok: false; fault: string };
+type Returned = { ok: true; value: unknown } | { ok: false; fault: string };
 
 /**
  * Runs a program that prints its answer as one line of JSON after a mark, which sets it apart from

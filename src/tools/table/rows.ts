@@ -5,7 +5,7 @@ const DELIMITERS = [",", ";", "\t", "|"];
 const SAMPLE_ROWS = 200;
 const TOTAL = /^((grand )?total|sum|summe|gesamt|合計|合计|总计|итого):?$/i;
 
-export interface Table {
+interface Table {
   delimiter: string;
   header: string[];
   rows: string[][];
