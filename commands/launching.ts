@@ -3,12 +3,13 @@ import { definitionName } from "../src/department/schema.ts";
 import { UserError } from "../src/errors.ts";
 import type { Run } from "../src/pipeline/state.ts";
 import { type Command, defineCommand, option } from "../src/runtime/command.ts";
-import { missingTools } from "../src/runtime/space-tools.ts";
+import { missingToolsNote } from "../src/runtime/space-tools.ts";
+import { TERMINAL } from "../src/runtime/surface.ts";
 import { namesOf } from "./lookups.ts";
 
 export function started({ queued, start }: Run, what: string): string {
-  if (queued) return `Queued, number ${start.queued} in line. It starts by itself when another run ends.`;
-  return `${what} Write in its thread at any time, and the team hears you.`;
+  if (queued) return `Queued, number ${queued} in line. It starts by itself when another run ends.`;
+  return `${what} Write ${start.place.space === TERMINAL.space ? "here" : "in its thread"} at any time, and the team hears you.`;
 }
 
 /** `/department build` and `/pipeline build` differ only in the stage that they hand the request to. */
@@ -54,10 +55,7 @@ export function runCommand(kind: "department" | "pipeline"): Command {
     async run(context, { name, task, file }) {
       const { definition } = await context.services.catalog.get(context.space, name, kind);
       const run = await context.launch({ definition, task, uploads: file && [file] });
-      const missing = await missingTools(context.services, context.space, [definition, ...run.start.definitions]);
-      const note =
-        missing.length > 0 ? `\nIt works without these tools, which are not set up here: ${missing.join(", ")}.` : "";
-      return started(run, `**${definition.name}** has started.`) + note;
+      return `${started(run, `**${definition.name}** has started.`)}\n${await missingToolsNote(context.services, run)}`.trim();
     },
   });
 }

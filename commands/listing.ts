@@ -16,7 +16,7 @@ export function listCommand(kind: "department" | "pipeline"): Command {
       const listings = await services.catalog.list(space, kind);
       const lines = listings.map(
         ({ name, definition, owner }) =>
-          `- **${name}**${owner ? "" : " (ready-made)"}: ${oneLine(definition.purpose, 120)}`,
+          `- **${name}**${owner ? "" : " (ready-made)"}${definition.purpose && ": "}${oneLine(definition.purpose, 120)}`,
       );
       return {
         title: kind === "department" ? "Departments" : "Pipelines",

@@ -86,9 +86,9 @@ export default defineCommand({
       async act(context, _, values) {
         const { services, space } = context;
         const key = values.key?.trim() ?? "";
-        if (!/^[\x21-\x7e]{8,500}$/.test(key))
+        if (!/^[\w.:/+=~|-]{8,500}$/.test(key))
           throw new UserError("That does not look like an API key. Paste it whole, with no spaces.");
-        services.secrets.add(key);
+        services.secrets.setFor(space, key);
         const { model = modelNames(context)[0] } = await services.spaces.policy(space);
         await services.spaces.setPolicy(space, { model, key: services.vault.seal(key, space) });
         return overview(context, "The key is stored, encrypted, and is never shown again.");

@@ -30,7 +30,7 @@ export default defineCommand({
       name,
       number(today.tokens),
       number(all.tokens),
-      cost(all.cost),
+      all.calls > 0 ? cost(all.cost) : "",
     ];
     const others = person.manager
       ? [...month]

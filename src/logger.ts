@@ -12,14 +12,22 @@ const SHORTEST_SECRET = 12;
 /** The secrets that this process knows, and the way to keep them out of logs, threads and prompts. */
 export class Secrets {
   readonly #known = new Set<string>();
+  readonly #bySpace = new Map<string, string>();
 
   add(...values: (string | undefined)[]): void {
     for (const value of values) if (value && value.length >= SHORTEST_SECRET) this.#known.add(value);
   }
 
-  scrub(text: string): string {
+  /** Anything can be entered as a key, so a space's own must never change what another space reads. */
+  setFor(space: string, key: string | undefined): void {
+    if (key && key.length >= SHORTEST_SECRET) this.#bySpace.set(space, key);
+  }
+
+  /** Without a `space` the text is for the operator, and loses the keys of all. */
+  scrub(text: string, space?: string): string {
+    const own = space === undefined ? this.#bySpace.values() : [this.#bySpace.get(space) ?? []].flat();
     let clean = text.replace(WEBHOOK_TOKEN, "$1[secret]").replace(ADDRESS_PASSWORD, "$1[secret]");
-    for (const secret of this.#known) clean = clean.replaceAll(secret, "[secret]");
+    for (const secret of [...this.#known, ...own]) clean = clean.replaceAll(secret, "[secret]");
     return clean;
   }
 }

@@ -2,7 +2,7 @@ import { createHash } from "node:crypto";
 import { z } from "zod";
 import { findNamed } from "../../src/department/names.ts";
 import type { Agent, Department } from "../../src/department/schema.ts";
-import { UserError } from "../../src/errors.ts";
+import { nearest, UserError } from "../../src/errors.ts";
 import { requireOwner } from "../../src/runtime/access.ts";
 import { type Context, defineCommand, followUpButton, option } from "../../src/runtime/command.ts";
 import { agentMeant } from "../../src/runtime/steering.ts";
@@ -53,8 +53,15 @@ export default defineCommand({
 
   async run(context, { name, agent, prompt, remove }) {
     if (!agent && (prompt || remove)) throw new UserError("Say which agent, with the `agent` option.");
-    if (agent && prompt && !remove) return put(context, name, agent, { prompt });
     const { department } = await subjectOf(context, name.replaceAll("/", ""));
+    if (agent && prompt && !remove) {
+      const names = department.agents.map((each) => each.name);
+      const meant = findNamed(department.agents, agent) ? undefined : nearest(agent, names);
+      if (!meant) return put(context, name, agent, { prompt });
+      throw new UserError(
+        `Did you mean "${meant}"? To add "${agent}" as well, leave out agent and prompt, and press Add an agent. What you wrote:\n\n${prompt}`,
+      );
+    }
     const chosen = agent ? agentMeant(department.agents, agent, "/department edit <name> [agent]") : undefined;
     if (chosen && remove) {
       await changeAgents(context, name, ({ agents }) => agents.filter((each) => each.name !== chosen.name));

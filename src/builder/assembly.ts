@@ -82,7 +82,7 @@ async function agentsOf(job: Job, roster: Roster): Promise<Agent[]> {
     return agentSchema.parse({
       name,
       class: isUsable ? picked?.class : "assistant",
-      description: duty || reuses?.description,
+      description: duty || reuses?.description || `Does the work of a ${name}.`,
       prompt: [findNamed(prompts, name)?.prompt, ...notes].filter(Boolean).join("\n"),
       memory: picked?.class === "user_proxy" && isUsable ? [] : roster.facts,
       model: models

@@ -36,6 +36,9 @@ const designSchema = fieldsOf({
   roles: listOf(designedRole),
 });
 
+/** Words of a refusal, such as "Sorry, I cannot.", which has commas as a list does. */
+const NO_JOB_TITLE = /\b(?:I|sorry|unfortunately|cannot|please|you|we)\b/i;
+
 /** For a model that will not write JSON: "Sure, here they are: Writer, Content Generator." */
 function rolesInProse(text: string): { name: string }[] {
   const quoted = [...text.matchAll(/"name"\s*:\s*"([^"]+)"/g)].map((match) => match[1] ?? "");
@@ -55,6 +58,7 @@ function rolesInProse(text: string): { name: string }[] {
         : inline.length > 1
           ? inline
           : [];
+  if (names.some((name) => NO_JOB_TITLE.test(name))) return [];
   return names.filter((name) => name.trim().split(/\s+/).length <= 5).map((name) => ({ name }));
 }
 
@@ -123,9 +127,11 @@ export const roster: Builtin = async ({ scope, space, library, sandbox, tools })
       toWrite: team.filter((_, index) => !roles[index]?.reuses),
       languages: (await sandbox.describe()).languages,
       warning:
-        distinct.length > 0
-          ? ""
-          : "The model gave no usable list of roles, so this is a general team. A stronger model would do better.",
+        distinct.length === 0
+          ? "The model gave no usable list of roles, so this is a general team. A stronger model would do better."
+          : typeof scope.roles === "string"
+            ? "The model gave only names for the roles. A stronger model would do better."
+            : "",
     },
   };
 };

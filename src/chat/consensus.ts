@@ -7,14 +7,18 @@ const LEAD = String.raw`^[\s*_#>\x60"-]*(?:[^:\n]{1,40}:[\s*_]*)??(?:I\s+)?`;
 const OBJECTION = new RegExp(String.raw`${LEAD}(?:OBJECT(?:ION)?|DISAGREE)\b[\s*_:：.,—–-]*`, "im");
 const AGREEMENT = new RegExp(String.raw`${LEAD}AGREED?\b`, "i");
 const LAST_WORD = /(?:^|[\n.!]\s*)[*_]*AGREE[*_.!]*$/;
+/** As in "AGREE. Objection: none". */
+const NO_OBJECTION = /^(?:none|nothing|no|n\/a)\W*$/i;
+/** "I agree with the tone, but the date is wrong" is no agreement. */
+const RESERVATION = /^[^.!\n]*\b(?:but|however|except|although|though|unless|provided|if)\b/i;
 
 export function readVote(text: string): Pick<ChatEventOf<"voted">, "vote" | "reason"> {
   const reply = text.trim();
   const objection = OBJECTION.exec(reply) ?? /\bOBJECT\b[*_]*[:：][\s*_]*/.exec(reply);
-  if (objection)
-    return { vote: "object", reason: reply.slice(objection.index + objection[0].length) || "No reason given." };
-  const echoesTheQuestion = /\bOBJECT\b/.test(reply);
-  const agrees = !echoesTheQuestion && (AGREEMENT.test(reply) || LAST_WORD.test(reply));
+  const reason = objection && reply.slice(objection.index + objection[0].length);
+  if (reason !== null && !NO_OBJECTION.test(reason)) return { vote: "object", reason: reason || "No reason given." };
+  const echoesTheQuestion = /\bAGREE\b[^.!\n]*\bOBJECT\b|\bOBJECT\b[^.!\n]*\bAGREE\b/.test(reply);
+  const agrees = !echoesTheQuestion && (LAST_WORD.test(reply) || (AGREEMENT.test(reply) && !RESERVATION.test(reply)));
   return agrees ? { vote: "agree", reason: "" } : { vote: "unreadable", reason: "Gave no readable vote." };
 }
 

@@ -94,6 +94,7 @@ export const chatEvents = [
     files,
     usage: usageSchema.optional(),
   }),
+  z.object({ type: z.literal("tool_broke_off"), agent, call: z.number(), mayHaveRun: z.boolean() }),
   z.object({ type: z.literal("compressed"), upTo: z.number(), summary: z.string(), usage: usageSchema.optional() }),
   z.object({ type: z.literal("overflowed"), window: z.number() }),
 

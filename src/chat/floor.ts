@@ -2,7 +2,7 @@ import { createHash } from "node:crypto";
 import { FINALIZER } from "../department/names.ts";
 import { settleDraft } from "./consensus.ts";
 import { type ChatEvent, type Cue, outcome } from "./events.ts";
-import { mayFollow } from "./reply.ts";
+import { CUT_OFF, mayFollow } from "./reply.ts";
 import { type Address, agentOf, type Chat, isSolo, serves, speakersOf } from "./state.ts";
 
 const MOST_IDLE_ROUNDS = 2;
@@ -65,21 +65,28 @@ export function afterRound(chat: Chat, attended: boolean): ChatEvent | undefined
       : byDefault(chat, hasPeople);
   }
 
-  if (chat.draft) return settleDraft(chat, chat.draft) ?? roundOf(chat, [chat.draft.author], () => "revise");
+  const isFresh = chat.consulted !== chat.round;
+  const theirTurn: ChatEvent | undefined =
+    isFresh && hasPeople && chat.department.human === "ALWAYS"
+      ? { type: "waiting", on: "turn", agents: [] }
+      : undefined;
+  if (chat.draft)
+    return settleDraft(chat, chat.draft) ?? theirTurn ?? roundOf(chat, [chat.draft.author], () => "revise");
 
   const [only, ...more] = offers;
   if (only && more.length === 0 && !only.offer?.endorses) return { type: "drafted", agent: only.agent };
   if (chat.spoken.some(({ cue }) => cue === "conclude")) {
-    const reason = "The agents stopped making progress, and the Finalizer gave no whole result.";
+    const reason = chat.spoken.some(({ text }) => text.endsWith(CUT_OFF))
+      ? "The result is longer than the model may write at once. Ask for less, or raise its max_tokens."
+      : "The agents stopped making progress, and the Finalizer gave no whole result.";
     return { type: "delivered", outcome: outcome("limit", "", { reason }) };
   }
   if (only) return roundOf(chat, [FINALIZER], () => (only.agent === FINALIZER ? "conclude" : "merge"));
 
-  const isFresh = chat.consulted !== chat.round;
   const askers = isFresh ? chat.spoken.filter(({ asks }) => asks).map(({ agent }) => agent) : [];
   if (askers.length > 0 && hasPeople) return { type: "waiting", on: "answer", agents: askers };
   if (isGoingInCircles(chat) && !isSolo(chat.department)) return roundOf(chat, [FINALIZER], () => "conclude");
-  if (isFresh && hasPeople && chat.department.human === "ALWAYS") return { type: "waiting", on: "turn", agents: [] };
+  if (theirTurn) return theirTurn;
 
   const due = [...askers, ...addressed(chat, "mention")];
   if (due.length === 0) return byDefault(chat, hasPeople);

@@ -4,10 +4,10 @@ import { compressionDue } from "./compression.ts";
 import { countCorrections, informWatchers, obey } from "./corrections.ts";
 import type { ChatEvent, ChatEventOf, FileRef } from "./events.ts";
 import { fingerprint } from "./idle.ts";
-import { mentionsIn } from "./mentions.ts";
+import { draftIn, mentionsIn } from "./mentions.ts";
 import type { Message } from "./request.ts";
 import { addressable, addressedTo, agentOf, type Chat, type Turn, turnOf } from "./state.ts";
-import { keepFiles, receiveFiles, userLabel, write } from "./transcript.ts";
+import { asQuoted, keepFiles, receiveFiles, userLabel, write } from "./transcript.ts";
 
 export function openChat(start: {
   department: Department;
@@ -59,7 +59,7 @@ function say(chat: Chat, said: ChatEventOf<"said">): void {
     if (agents.length > 0) chat.idleRounds = agents.every(({ idle }) => idle) ? chat.idleRounds + 1 : 0;
     Object.assign(chat, { round: turn.round, spoken: [], draft: undefined });
   }
-  const entry = write(chat, said.text ? `${said.agent}: ${said.text}` : undefined, turn);
+  const entry = write(chat, said.text ? `${said.agent}: ${asQuoted(said.text)}` : undefined, turn);
   chat.spoken.push({ ...said, entry, cue: turn.cue });
   if (!addressedTo(chat, turn).some(({ kind }) => kind === "order")) chat.corrections.delete(said.agent);
   chat.saidBefore.add(fingerprint(said.agent, said.text));
@@ -76,7 +76,7 @@ function say(chat: Chat, said: ChatEventOf<"said">): void {
   if (said.offer && !said.offer.endorses) chat.best = { text: said.offer.text, value: said.offer.value, isDraft: true };
   // Until there is a draft, the best is the latest message that is not much shorter than the best before it.
   else if (!said.idle && !chat.best?.isDraft && said.text.length * 2 > (chat.best?.text.length ?? 0)) {
-    chat.best = { text: said.text, isDraft: false };
+    chat.best = { text: draftIn(said.text, []) ?? said.text, isDraft: false };
   }
 }
 
@@ -114,6 +114,8 @@ function hear(chat: Chat, { by, text, to, files }: ChatEventOf<"heard">): void {
   const entry = write(chat, `${userLabel(by)}: ${text || "See the file."}`);
   for (const agent of to) chat.addresses.push({ to: agent, by: USER, kind: "person", entry, text });
   Object.assign(chat, { unread: entry, waiting: undefined, consulted: chat.round, revisions: 0 });
+  // What is written after this outranks a draft from before it.
+  if (chat.best) chat.best.isDraft = false;
   refresh(chat);
 }
 
@@ -218,6 +220,9 @@ export function applyToChat(chat: Chat, event: ChatEvent, seq: number): void {
       return;
     case "tool_started":
       setStage(event.agent, event.call, "started");
+      return;
+    case "tool_broke_off":
+      setStage(event.agent, event.call, event.mayHaveRun ? "doubted" : "allowed");
       return;
     case "tool_ended":
       endCall(chat, event, seq);

@@ -9,7 +9,7 @@ const PLEASANTRIES = new Set(
 );
 
 const APPROVAL =
-  /\b(?:looks? (?:good|great|fine|right)|lgtm|i (?:agree|approve)|no (?:more |further )?(?:changes|objections|issues)|good to go|(?:draft|version|text) above)\b/i;
+  /\b(?:looks? (?:good|great|fine|right)|lgtm|i (?:agree|approve)|no (?:more |further )?(?:changes|objections|issues)|good to go|(?:draft|version|text) (?:above|(?:is|reads) (?:accurate|correct|fine|good|ready|well))|as written|ready to (?:publish|ship))\b/i;
 const LONGEST_ENDORSEMENT = 200;
 
 function wordsOf(text: string): string[] {

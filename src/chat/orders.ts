@@ -82,13 +82,22 @@ export function ordersIn(chat: Chat, issuer: Agent, text: string): { orders: Ord
   return { orders: [...orders.values()].filter(mayCorrect), rest: rest.join("\n").trim() };
 }
 
+/** A letter or digit of a script that puts spaces between its words. */
+const SPACED = String.raw`[\p{N}\p{sc=Latin}\p{sc=Cyrillic}\p{sc=Greek}]`;
+
+/** Matches `text` as whole words, so that "3 May" is not found in "13 May". */
+function patternFor(text: string): RegExp {
+  const escaped = text.replace(/[.*+?^${}()|[\]\\]/g, "\\$&");
+  return new RegExp(`(?!(?<=${SPACED})${SPACED})${escaped}(?!(?<=${SPACED})${SPACED})`, "giu");
+}
+
 export function holds(fact: string, text: string): boolean {
-  return text !== "" && fact.toLowerCase().includes(text.toLowerCase());
+  return text !== "" && patternFor(text).test(fact);
 }
 
 /** Replaces `old` wherever it stands, or adds the new fact if it stands nowhere. */
 export function editMemory(memory: readonly string[], old: string, fresh: string): string[] {
-  const pattern = new RegExp(old.replace(/[.*+?^${}()|[\]\\]/g, "\\$&"), "giu");
+  const pattern = patternFor(old);
   // An edit that only lengthens a fact must not lengthen it again when it is repeated.
   const isDone = (fact: string): boolean => holds(fresh, old) && holds(fact, fresh);
   const edited = memory.some((fact) => holds(fact, old))

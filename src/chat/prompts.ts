@@ -1,7 +1,7 @@
 import { FINALIZER, mention, USER } from "../department/names.ts";
 import { type Agent, type AgentCommand, type JsonSchema, speaks } from "../department/schema.ts";
 import type { Cue } from "./events.ts";
-import { type Chat, isSolo, serves, speakersOf, type Turn } from "./state.ts";
+import { type Chat, finalizer, isSolo, serves, speakersOf, type Turn } from "./state.ts";
 
 const bullets = (lines: readonly string[]): string => lines.map((line) => `- ${line}`).join("\n");
 const section = (title: string, body: string): string => (body ? `# ${title}\n${body}` : "");
@@ -61,10 +61,14 @@ function speakerSections(chat: Chat, agent: Agent): string[] {
 }
 
 function finalizerSections(chat: Chat, agent: Agent): string[] {
+  const order = Object.entries(chat.department.transitions ?? {}).map(
+    ([name, followers]) => `After ${name}, name only: ${followers.map(mention).join(", ") || "nobody"}.`,
+  );
   return [
     `You are the ${FINALIZER} of the department "${chat.department.name}". You decide whether the task is done, and you deliver its result. ` +
       "The result is what the person asked for, whole and ready to use: never a report on the chat, and nothing that the chat does not support.",
     section("The department", roster(chat, agent)),
+    section("Who may follow whom", bullets(order)),
     section("Form of the result", resultForm(chat)),
   ];
 }
@@ -88,7 +92,7 @@ function watcherSections(chat: Chat, agent: Agent): string[] {
 
 /** It holds the task, since some servers silently drop early messages. It changes only when a memory does. */
 export function systemPrompt(chat: Chat, agent: Agent): string {
-  const sections = speaks(agent) ? speakerSections : agent.class === "cli" ? watcherSections : finalizerSections;
+  const sections = agent === finalizer ? finalizerSections : speaks(agent) ? speakerSections : watcherSections;
   const boost = Object.hasOwn(chat.boosts, agent.name) ? chat.boosts[agent.name] : "";
   return [
     ...sections(chat, agent),

@@ -14,7 +14,8 @@ type Reply = ChatEventOf<"replied">;
 type Said = ChatEventOf<"said">;
 
 const MOST_REPAIRS = 2;
-const CUT_OFF = "\n\n*(Cut off at the model's length limit.)*";
+const LONGEST_HAND_OVER = 200;
+export const CUT_OFF = "\n\n*(Cut off at the model's length limit.)*";
 
 /** Whether `transitions` lets `to` follow `from`. */
 export function mayFollow({ department }: Chat, from: string | undefined, to: string): boolean {
@@ -76,9 +77,11 @@ function readSpeech(chat: Chat, turn: Turn, text: string, cut: boolean): ChatEve
   const tagged = draftIn(text, everyone);
   let named = mentionsIn(text, everyone);
   if (isChair && named.length === 0 && tagged === undefined) named = bareNamesIn(text, colleagues);
-  const to = named.filter(
-    (name) => colleagues.includes(name) && mayFollow(chat, isChair ? chat.lastSpeaker : agent, name),
-  );
+  const allowed = colleagues.filter((name) => mayFollow(chat, isChair ? chat.lastSpeaker : agent, name));
+  const wanted = named.filter((name) => colleagues.includes(name));
+  let to = wanted.filter((name) => allowed.includes(name));
+  // The Finalizer has found the work unfinished, so it goes on with someone whom `transitions` allows.
+  if (isChair && wanted.length > 0 && to.length === 0) to = allowed.slice(0, 1);
   const said: Said = {
     type: "said",
     agent,
@@ -88,8 +91,9 @@ function readSpeech(chat: Chat, turn: Turn, text: string, cut: boolean): ChatEve
     idle: isPleasantry(text) || chat.saidBefore.has(fingerprint(agent, cut ? text + CUT_OFF : text)),
   };
 
+  const isHandOver = wanted.length > 0 && text.length <= LONGEST_HAND_OVER;
   const isSoloResult = isSolo(department) && !to.some((name) => serves(agentOf(chat, name)));
-  const mustBeResult = isSoloResult || turn.attempts > 0 || (mustConclude && !said.idle);
+  const mustBeResult = isSoloResult || turn.attempts > 0 || (mustConclude && !said.idle && !isHandOver);
   const draft = tagged ?? (mustBeResult ? text : undefined);
   if (draft === undefined) return said;
   const endorses = !isSoloResult && turn.attempts === 0 && (isChair ? draft === "" : isEndorsement(draft));

@@ -15,7 +15,7 @@ export interface Entry {
 }
 
 export interface CallState {
-  /** `doubted`: it was started, and the process died before its end was stored. */
+  /** `doubted`: it was started, and no answer came, or the process died before that was stored. */
   stage: "new" | "asked" | "asked_again" | "allowed" | "refused" | "started" | "doubted" | "ended";
   result: string;
   /** The number of the event that brought it to this stage. */

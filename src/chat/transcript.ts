@@ -18,6 +18,11 @@ export function write(chat: Chat, line: string | undefined, turn?: Turn): number
 
 export const userLabel = (person: PersonRef): string => `${USER} (${person.name})`;
 
+const LIKE_A_PERSON = new RegExp(String.raw`^(?=[ \t]*${USER}(?: \(.*\))?:)`, "gm");
+
+/** What people say outranks the task, so no line of an agent's may look like one of theirs. */
+export const asQuoted = (text: string): string => text.replace(LIKE_A_PERSON, "> ");
+
 export function receiveFiles(chat: Chat, files: readonly FileRef[]): void {
   for (const file of files) {
     chat.files.set(file.name, file);

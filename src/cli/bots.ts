@@ -2,6 +2,8 @@ import { once } from "node:events";
 import { setTimeout as sleep } from "node:timers/promises";
 import { commands } from "../../commands/index.ts";
 import { messageOf, UserError } from "../errors.ts";
+import { checkStore } from "../runtime/check-up.ts";
+import { isOutage } from "../runtime/outage.ts";
 import type { Platform } from "../runtime/platform.ts";
 import { Runtime } from "../runtime/runtime.ts";
 import { openServices, type Services } from "../runtime/services.ts";
@@ -31,11 +33,8 @@ async function openProcess(
   if (settings.CONVEYER_METRICS) {
     await serveMetrics(settings.CONVEYER_METRICS, {
       async health() {
-        const stored = await store.log.summary("health").then(
-          () => "ok",
-          () => "unreachable",
-        );
-        const parts = { store: stored, ...Object.fromEntries(platforms) };
+        const { ok, detail } = await checkStore(store, "The store");
+        const parts = { store: ok ? "ok" : detail, ...Object.fromEntries(platforms) };
         return { ok: Object.values(parts).every((state) => state === "ok"), parts };
       },
       metrics: async () => [
@@ -98,7 +97,7 @@ export async function runBots(settings: Settings): Promise<number> {
         return await platform.lost;
       } catch (error) {
         await platform?.close().catch(() => {});
-        if (error instanceof UserError && error.code !== "outage") return error.message;
+        if (error instanceof UserError && !isOutage(error)) return error.message;
         log.error({ platform: name, reason: messageOf(error) }, "Could not connect, and will try again");
         await sleep(Math.min(LONGEST_RETRY_MS, FIRST_RETRY_MS * 2 ** failures));
       }

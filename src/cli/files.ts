@@ -9,6 +9,7 @@ import { MAX_FILE_BYTES } from "../knowledge/index.ts";
 import { Library } from "../library/library.ts";
 import { Catalog } from "../runtime/catalog.ts";
 import { describeImport, exportWith, importInto } from "../runtime/exchange.ts";
+import { partsAmong } from "../runtime/parts.ts";
 import { loggingFor } from "../runtime/services.ts";
 import { loadShelf, readDefinitionFile, readDefinitionsFile } from "../runtime/shelf.ts";
 import { TERMINAL, TERMINAL_USER } from "../runtime/surface.ts";
@@ -76,8 +77,15 @@ async function withCatalog<T>(use: (deps: { catalog: Catalog; library: Library }
 }
 
 export async function check(path: string): Promise<void> {
-  const [definition] = await readDefinitionsFile(path);
+  const { definition, beside } = await readWithNeighbours(path);
   print(definition);
+  const { offered, stages } = await loadShelf(loadSettings({ quiet: true }).CONVEYER_DEPARTMENTS);
+  try {
+    partsAmong(definition, [...beside, ...offered, ...stages]);
+  } catch (error) {
+    // No fault in the file: the space that it is meant for may have other departments.
+    process.stderr.write(`Going by the files on disk: ${messageOf(error)}\n`);
+  }
 }
 
 export async function importFrom(path: string, { json }: JsonOption): Promise<void> {

@@ -6,6 +6,7 @@ import { exportWith } from "../runtime/exchange.ts";
 import { type Report, reportOf } from "../runtime/local.ts";
 import type { Launch } from "../runtime/runs.ts";
 import type { Services } from "../runtime/services.ts";
+import { missingToolsNote } from "../runtime/space-tools.ts";
 import { TERMINAL } from "../runtime/surface.ts";
 import { printable } from "../surfaces/terminal/draw.ts";
 import { saveFile, uploadOf } from "../surfaces/terminal/files.ts";
@@ -35,7 +36,10 @@ async function perform(
   const { runtime, console } = terminal;
   const { services } = runtime;
   try {
-    const { id } = await runtime.start({ ...(await prepare(services)), uploads });
+    const begun = await runtime.start({ ...(await prepare(services)), uploads });
+    const { id } = begun;
+    const note = await missingToolsNote(services, begun);
+    if (note) await terminal.surface.show({ kind: "card", text: note });
     const leaving = [
       once(process, "SIGINT"),
       once(process, "SIGTERM"),

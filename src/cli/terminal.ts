@@ -1,8 +1,11 @@
 import { commands } from "../../commands/index.ts";
+import { isClosed } from "../pipeline/state.ts";
 import { commandIn, unknownCommand } from "../runtime/command-line.ts";
+import { Journal } from "../runtime/journal.ts";
 import { LocalRuntime } from "../runtime/local.ts";
 import { openServices } from "../runtime/services.ts";
 import { type Card, TERMINAL } from "../runtime/surface.ts";
+import type { RunPhase } from "../store/store.ts";
 import { Console } from "../surfaces/terminal/console.ts";
 import { obey } from "../surfaces/terminal/keyboard.ts";
 import { TerminalSurface } from "../surfaces/terminal/surface.ts";
@@ -33,12 +36,12 @@ export async function openTerminal(
     attended,
     resume: options.resume && attended,
   });
-  const isBusy = async (): Promise<boolean> => {
+  const phase = async (): Promise<RunPhase | undefined> => {
     const held = await services.spaces.threads.get(TERMINAL.space, surface.current.thread ?? "");
-    return held !== undefined && (await services.store.log.summary(held.run))?.phase !== "ended";
+    const journal = held && (await Journal.open(services, held.run));
+    return journal && !isClosed(journal.run) ? journal.phase : undefined;
   };
-  const type = (line: string): Promise<Card | undefined> =>
-    obey({ desk: runtime.desk, surface, console, isBusy }, line);
+  const type = (line: string): Promise<Card | undefined> => obey({ desk: runtime.desk, surface, console, phase }, line);
   return {
     ...{ runtime, console, surface, type },
     async listen() {
@@ -78,6 +81,9 @@ export async function converse(): Promise<number> {
   // The first Ctrl-C lets calls that are out come back. The second does not wait.
   process.once("SIGINT", () => console.close());
   await terminal.listen();
+  const [latest] = await runtime.services.store.log.list({ space: TERMINAL.space, limit: 1 });
+  if (latest && latest.phase !== "ended")
+    await surface.show({ kind: "card", text: "Your run is kept. Start conveyer again to go on with it." });
   await terminal.close();
   return EXIT.done;
 }

@@ -51,6 +51,16 @@ function cycleThrough(steps: readonly Step[], start: Step): string[] | undefined
   return undefined;
 }
 
+/** The paths that a step looks up, by the key that holds them. */
+export function pathsOf({ from, forEach, when, task = "" }: Step): Record<string, string[]> {
+  return {
+    from: from ? [from] : [],
+    forEach: forEach ? [forEach] : [],
+    when: when ? [when.path] : [],
+    task: [...task.matchAll(PLACEHOLDER)].flatMap((match) => match[1] ?? []),
+  };
+}
+
 function faultsOf(steps: readonly Step[], step: Step): [field: string, message: string][] {
   const faults: [string, string][] = [];
   const ids = steps.map((each) => each.id);
@@ -65,14 +75,8 @@ function faultsOf(steps: readonly Step[], step: Step): [field: string, message: 
     faults.push(["needs", `there is no step called "${need}". ${suggestion(need, ids)}`]);
   }
   const known = [...GIVEN, ...upstreamOf(steps, step)];
-  const paths = {
-    from: [step.from],
-    forEach: [step.forEach],
-    when: [step.when?.path],
-    task: [...(step.task ?? "").matchAll(PLACEHOLDER)].map((match) => match[1]),
-  };
-  for (const [field, used] of Object.entries(paths)) {
-    for (const [root] of used.flatMap((each) => (each ? [each.split(".")] : []))) {
+  for (const [field, used] of Object.entries(pathsOf(step))) {
+    for (const [root] of used.map((each) => each.split("."))) {
       if (known.includes(root ?? "")) continue;
       const fix = ids.includes(root ?? "") ? "Add it to needs" : suggestion(root ?? "", known);
       faults.push([field, `"${root}" is not a step that ends before "${step.id}". ${fix}`]);

@@ -122,6 +122,9 @@ function jsonSource(value: unknown, text: string, file: string): Source {
 export function readSources(content: Uint8Array | string, file: string): [Source, ...Source[]] {
   refuseLarge(content.length, file);
   const text = unwrapped(decodeText(typeof content === "string" ? Buffer.from(content) : content, file));
+  const damage = typeof content === "string" || Buffer.from(content).includes("\uFFFD") ? -1 : text.indexOf("\uFFFD");
+  if (damage >= 0)
+    throw lineError(file, lineAt(text, damage), "a character is damaged. Type it again, and save the file as UTF-8.");
   const json = strictJson(text.includes('"') ? text : text.replace(/[“”]/g, '"'));
   if (json !== undefined) return [jsonSource(json, text, file)];
   const parsed = parseYaml(text, file);

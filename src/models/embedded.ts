@@ -1,7 +1,7 @@
 import { availableParallelism } from "node:os";
 import type { ModelReply, ModelRequest } from "../chat/request.ts";
 import { strictJson } from "../department/json.ts";
-import { messageOf } from "../errors.ts";
+import { messageOf, UserError } from "../errors.ts";
 import type { Logger } from "../logger.ts";
 import { DeadlineError, unlessAborted, withDeadline } from "./abort.ts";
 import { type Chat, type Functions, type HistoryItem, importEngine, type Llama } from "./engine.ts";
@@ -83,6 +83,7 @@ export class EmbeddedModel {
       );
     } catch (error) {
       options.signal.throwIfAborted();
+      if (error instanceof UserError) throw error;
       if (error instanceof ModelError || error instanceof DeadlineError)
         throw explained(error, { name, secrets: [], isSpaceKey: false });
       this.#log.error({ err: error }, "The embedded model failed");

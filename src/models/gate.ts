@@ -11,11 +11,12 @@ export class Gate {
     this.#free = width;
   }
 
-  async pass<Result>({ run, signal }: CallOptions, work: () => Promise<Result>): Promise<Result> {
+  async pass<Result>({ run, signal, onTurn }: CallOptions, work: () => Promise<Result>): Promise<Result> {
     signal.throwIfAborted();
     if (this.#free > 0) this.#free--;
     else await this.#wait(run, signal);
     try {
+      await onTurn?.();
       return await work();
     } finally {
       this.#handOn();

@@ -27,6 +27,8 @@ export interface CallOptions {
   run: string;
   signal: AbortSignal;
   choice?: ModelChoice;
+  /** Awaited each time a request has its turn, just before it is sent. What it throws ends the call. */
+  onTurn?(): Promise<void>;
 }
 
 /** What may be shown in chat: no address and no key. */

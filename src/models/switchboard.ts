@@ -45,15 +45,17 @@ export class Switchboard {
     ask: (model: Model, attempt: Attempt) => Promise<Result>,
   ): Promise<Result> {
     let failure: ModelError | undefined;
-    for (const [index, model] of models.entries()) {
-      const spaceKey = this.#spaceKey(model.entry, options.choice);
-      const hasFallback = index < models.length - 1;
+    const keyed = models.map((model) => ({ model, spaceKey: this.#spaceKey(model.entry, options.choice) }));
+    // A space whose own key fails must not go on at the operator's cost.
+    const usable = keyed.filter(
+      ({ spaceKey }, index) => spaceKey || !keyed.slice(0, index).some((each) => each.spaceKey),
+    );
+    for (const [index, { model, spaceKey }] of usable.entries()) {
+      const hasFallback = index < usable.length - 1;
       try {
         return await ask(model, { ...options, spaceKey, hasFallback });
       } catch (error) {
         if (!(error instanceof ModelError) || error.kind === "overflow") throw error;
-        // A space whose own key fails must not go on at the operator's cost.
-        if (spaceKey && (error.kind === "key" || error.kind === "billing")) throw error;
         if (hasFallback) this.#log.warn({ run: options.run, reason: error.message }, "Trying the next model");
         failure ??= error;
       }

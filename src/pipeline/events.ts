@@ -14,13 +14,16 @@ const started = z.object({
   format: z.literal(LOG_FORMAT),
   by,
   title: z.string(),
-  place: z.object({ space: z.string(), channel: z.string(), thread: z.string().optional() }),
+  place: z.object({
+    space: z.string(),
+    channel: z.string(),
+    thread: z.string().optional(),
+    isPrivate: z.boolean().optional(),
+  }),
   /** The person's message that asked for it. Without it or a thread, the bot posts one to open the thread under. */
   message: z.string().optional(),
   /** People can answer, approve and retry. */
   attended: z.boolean(),
-  /** Its place in the space's queue, if it had to wait. */
-  queued: z.number().optional(),
   /** The departments and pipelines that its steps name. */
   definitions: z.array(definitionSchema),
   /** In tokens, by model name or tag. The default model's is under "". */
@@ -53,6 +56,8 @@ const runEventSchema = z.discriminatedUnion("type", [
   z.object({ type: z.literal("waited") }),
   /** From here on, only this worker may do the run's work. */
   z.object({ type: z.literal("claimed"), worker: z.string() }),
+  /** The space has no room for another run at work, until this one is `admitted`. */
+  z.object({ type: z.literal("queued"), position: z.number() }),
   z.object({ type: z.literal("admitted") }),
 
   z.object({ type: z.literal("paused"), by }),

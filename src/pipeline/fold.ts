@@ -24,7 +24,7 @@ export function startRun(id: string, start: RunEventOf<"started">): Run {
     start,
     units: new Map(),
     length: 1,
-    queued: start.queued !== undefined,
+    queued: undefined,
     paused: false,
     worker: undefined,
     resumedAt: 0,
@@ -117,7 +117,7 @@ function add(spending: Spending, usage: Usage): void {
 
 /** The time before one of these was spent working. The time before any other was spent waiting, or was no time. */
 const RESULTS = new Set<StoredEvent["type"]>([
-  ...(["replied", "retrieved", "tool_ended", "compressed", "overflowed"] as const),
+  ...(["replied", "retrieved", "tool_ended", "tool_broke_off", "compressed", "overflowed"] as const),
   ...(["computed", "stalled", "spent", "waited"] as const),
 ]);
 
@@ -165,8 +165,9 @@ export function applyToRun(run: Run, event: StoredEvent): void {
       Object.assign(run, { worker: event.worker, resumedAt: event.time });
       for (const { work } of run.units.values()) if (work.kind === "chat") takeUp(work.chat);
       break;
+    case "queued":
     case "admitted":
-      run.queued = false;
+      run.queued = event.type === "queued" ? event.position : undefined;
       break;
     case "waited":
       unit.alarms++;
@@ -186,7 +187,7 @@ export function applyToRun(run: Run, event: StoredEvent): void {
       run.paused = event.type === "paused";
       break;
     case "stopped":
-      Object.assign(run, { paused: false, queued: false });
+      Object.assign(run, { paused: false, queued: undefined });
       unit.end = { outcome: endEarly(unit, "stopped", event.reason), seq };
       break;
     case "retried":

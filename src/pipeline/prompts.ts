@@ -11,7 +11,7 @@ export type Prompt = { seq: number; unit: Unit } & (
   | { kind: "noted" }
 );
 
-function promptsOfChat(unit: Unit, chat: Chat): Prompt[] {
+export function promptsOfChat(unit: Unit, chat: Chat): Prompt[] {
   const tools = [...chat.turns].flatMap(([agent, { calls, reply }]) =>
     calls.flatMap(({ stage, seq }, index): Prompt[] => {
       const call = reply?.calls[index];

@@ -64,7 +64,8 @@ export interface Run {
   units: Map<string, Unit>;
   /** How many events have been folded. */
   length: number;
-  queued: boolean;
+  /** Its place in line when it joined the space's queue. */
+  queued: number | undefined;
   paused: boolean;
   worker: string | undefined;
   /** When work last began again. Time before it was not spent working. */

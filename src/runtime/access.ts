@@ -7,7 +7,7 @@ import type { Person } from "./surface.ts";
 
 /**
  * `member`: those whom the managers let build and run, which by default is everyone.
- * `steward`: a run's starter, the managers, and the reviewers named for the space or for that run.
+ * `steward`: a run's starter while still a member, the managers, and the reviewers named for the space or for that run.
  */
 export type Access = "anyone" | "member" | "steward" | "manager";
 
@@ -19,7 +19,8 @@ export function isMember(person: Person, { allowed }: Policy): boolean {
 }
 
 export function isSteward(person: Person, policy: Policy, run: Run): boolean {
-  return person.manager || person.id === run.start.by.id || isAmong(person, [...policy.reviewers, ...run.reviewers]);
+  const isStarter = person.id === run.start.by.id && isMember(person, policy);
+  return person.manager || isStarter || isAmong(person, [...policy.reviewers, ...run.reviewers]);
 }
 
 export function requireMember(person: Person, policy: Policy): void {
@@ -37,6 +38,7 @@ export function requireManager(person: Person): void {
 
 export function requireSteward(person: Person, policy: Policy, run: Run): void {
   if (isSteward(person, policy, run)) return;
+  if (person.id === run.start.by.id) requireMember(person, policy);
   const starter = run.start.by.name;
   throw new UserError(
     `Only ${starter}, who started this run, a manager or a named reviewer can do that. ${starter} can name you with /run reviewer.`,
@@ -53,8 +55,9 @@ export function requireOwner(person: Person, { name, owner }: Pick<Listing, "nam
   );
 }
 
-/** A run exists only for those who are in its channel. Anyone else is told the same as for one that never was. */
+/** A run exists only for those who are in its channel, or in its private thread. Anyone else is told the same as for one that never was. */
 export function inSightOf({ place }: Visitor, run: Run | undefined): Run {
-  if (run?.start.place.space === place.space && run.start.place.channel === place.channel) return run;
+  const { space, channel, thread, isPrivate } = run?.start.place ?? {};
+  if (run && space === place.space && channel === place.channel && (!isPrivate || thread === place.thread)) return run;
   throw new UserError("That run is not here any more. Start a new one with /department run.");
 }

@@ -8,15 +8,18 @@ export class Bell {
     this.#wake?.();
   };
 
-  async wait(atMostMs?: number): Promise<void> {
+  /** False means that the time ran out. */
+  async wait(atMostMs?: number): Promise<boolean> {
     if (!this.#rung) {
-      const timer = atMostMs === undefined ? undefined : setTimeout(this.ring, atMostMs);
+      const timer = atMostMs === undefined ? undefined : setTimeout(() => this.#wake?.(), atMostMs);
       await new Promise<void>((wake) => {
         this.#wake = wake;
       });
       clearTimeout(timer);
     }
+    const rung = this.#rung;
     this.#rung = false;
     this.#wake = undefined;
+    return rung;
   }
 }

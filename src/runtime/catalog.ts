@@ -1,16 +1,15 @@
 import { z } from "zod";
-import { isBuiltin } from "../builder/builtins.ts";
 import { personSchema } from "../chat/events.ts";
 import { findNamed, freeName, nameKey } from "../department/names.ts";
 import { type Definition, definitionSchema } from "../department/pipeline-schema.ts";
-import { suggestion, UserError, unknownName } from "../errors.ts";
+import { UserError, unknownName } from "../errors.ts";
 import { Collection } from "../store/collection.ts";
 import type { Documents } from "../store/store.ts";
 import { Lanes } from "./lanes.ts";
+import { partsAmong } from "./parts.ts";
 import type { Shelf } from "./shelf.ts";
 
 const MOST_SAVED = 500;
-const DEEPEST_NESTING = 5;
 
 const savedSchema = z.object({
   definition: definitionSchema,
@@ -108,39 +107,12 @@ export class Catalog {
     for (const listener of this.#listeners) listener(space);
   }
 
-  /** All that a pipeline's steps name, at any depth, under the names that they use. `beside` is looked in first. */
+  /** All that a pipeline's steps name. `beside` is looked in first. */
   async partsOf(space: string, root: Definition, beside: readonly Definition[] = []): Promise<Definition[]> {
-    const parts = new Map<string, Definition>();
-    const visit = async (definition: Definition, route: string[]): Promise<void> => {
-      if (definition.kind !== "pipeline") return;
-      if (route.length > DEEPEST_NESTING) {
-        throw new UserError(
-          `Pipelines are nested more than ${DEEPEST_NESTING} deep: ${route.join(" → ")}. Flatten one.`,
-        );
-      }
-      for (const { id, department: name, builtin } of definition.steps) {
-        const step = `The step "${id}" of "${definition.name}"`;
-        if (builtin && !isBuiltin(builtin))
-          throw new UserError(`${step} names the builtin "${builtin}", which does not exist.`);
-        if (!name) continue;
-        if (route.some((each) => nameKey(each) === nameKey(name))) {
-          throw new UserError(
-            `Pipelines run each other without end: ${[...route, name].join(" → ")}. Remove one of those steps.`,
-          );
-        }
-        if (parts.has(name)) continue;
-        const part = findNamed([...beside, ...this.#shelf.stages], name) ?? (await this.find(space, name))?.definition;
-        if (!part) {
-          const names = [...beside, ...(await this.list(space))].map((each) => each.name);
-          throw new UserError(
-            `${step} names the department "${name}", which does not exist. ${suggestion(name, names)}`,
-          );
-        }
-        parts.set(name, { ...part, name });
-        await visit(part, [...route, name]);
-      }
-    };
-    await visit(root, [root.name]);
-    return [...parts.values()];
+    if (root.kind !== "pipeline") return [];
+    const { stages, offered } = this.#shelf;
+    // What a space saves must not change how the builder works.
+    const listed = stages.includes(root) ? offered : (await this.list(space)).map(({ definition }) => definition);
+    return partsAmong(root, [...beside, ...listed, ...stages]);
   }
 }

@@ -9,10 +9,11 @@ import { speaks } from "../department/schema.ts";
 import { messageOf, UserError, unknownName } from "../errors.ts";
 import { ModelError } from "../models/models.ts";
 import { runCodeBlocks } from "../sandbox/index.ts";
+import { NoAnswer } from "../tools/tool.ts";
 import { WorkingFolder } from "./folder.ts";
 import type { Meter } from "./meter.ts";
 import type { Services } from "./services.ts";
-import { toolsFor, toolsOf } from "./space-tools.ts";
+import { compressorNamed, toolsFor } from "./space-tools.ts";
 
 interface Context {
   services: Services;
@@ -80,10 +81,11 @@ function parseArguments(text: string, exactly: boolean): unknown {
 
 async function useTool(context: Context, turn: Turn, index: number): Promise<ChatEvent> {
   const { services, space, chat, meter } = context;
-  const { name = "", arguments: input = "", approval = false } = turn.reply?.calls[index] ?? {};
+  const { name = "", arguments: input = "", approval = false, sideEffects } = turn.reply?.calls[index] ?? {};
   const folder = folderOf(context);
   const wholeName = `${name}-${turn.round}-${turn.work.length + index + 1}.txt`;
   const ended = { type: "tool_ended", agent: turn.agent.name, call: index } as const;
+  const signal = AbortSignal.any([context.signal, AbortSignal.timeout(TOOL_DEADLINE_MS)]);
   try {
     const tools = await toolsFor(services, space, turn.agent);
     // A tool that has come to need approval since the model asked for it is not the tool that was asked for.
@@ -94,10 +96,8 @@ async function useTool(context: Context, turn: Turn, index: number): Promise<Cha
         name,
         tools.map((each) => each.name),
       );
-    const signal = AbortSignal.any([context.signal, AbortSignal.timeout(TOOL_DEADLINE_MS)]);
-    let text = services.secrets.scrub(
-      await tool.run(parseArguments(input, approval), { signal, folder, models: meter }),
-    );
+    const answer = await tool.run(parseArguments(input, approval), { signal, folder, models: meter });
+    let text = services.secrets.scrub(answer, space);
     const room = Math.min(LONGEST_TOOL_RESULT, Math.floor(chat.window / 2));
     if (text.length > room) {
       await folder.write(wholeName, Buffer.from(text));
@@ -106,6 +106,8 @@ async function useTool(context: Context, turn: Turn, index: number): Promise<Cha
     return { ...ended, ok: true, text, files: folder.written, usage: meter.usage };
   } catch (error) {
     context.signal.throwIfAborted();
+    if (sideEffects && (signal.aborted || error instanceof NoAnswer))
+      return { ...ended, type: "tool_broke_off", mayHaveRun: true };
     return {
       ...ended,
       ok: false,
@@ -164,14 +166,7 @@ async function compress(context: Context, upTo: number): Promise<ChatEvent> {
   const { mode, function: name } = chat.department.compression;
   if (mode === "CUSTOMIZED" && name) {
     const text = textToCompress(chat, upTo);
-    const tools = (await toolsOf(services, space)).filter(({ approval, sideEffects }) => !approval && !sideEffects);
-    const tool = tools.find((each) => each.name === name);
-    if (!tool)
-      throw unknownName(
-        "tool to compress with",
-        name,
-        tools.map((each) => each.name),
-      );
+    const tool = await compressorNamed(services, space, name);
     return {
       type: "compressed",
       upTo,

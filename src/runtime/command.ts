@@ -16,6 +16,7 @@ export interface Office {
   surfaceOf(space: string): Surface | undefined;
   /** The check-up of the platform that a space is on. */
   diagnose(space: string): Promise<Finding[]>;
+  serves(space: string): Promise<boolean>;
 }
 
 /** The run that a command acts on, and the department in it that is meant. */

@@ -15,10 +15,12 @@ interface Round {
   closing: AbortSignal;
   /** The run's thread takes no more posts. */
   onGone(reason: string): Promise<void>;
+  /** The run has work, and has done none for a while. Perhaps no worker was ever told of it. */
+  onSilence(): Promise<void>;
 }
 
-/** How often a courier that hears nothing makes sure that the store is still there. */
-const QUIET_MS = 5000;
+/** How often a courier that hears nothing makes sure that the store and a worker are still there. */
+const QUIET_MS = 10_000;
 const LONGEST_BACKOFF_MS = 30_000;
 
 /** Posts one run's log, in order, and records each post after it is made. */
@@ -47,7 +49,7 @@ export class Courier {
 
   /** Follows the run for as long as it works, and until all that it did is posted. */
   async follow(): Promise<void> {
-    const { services, closing } = this.#round;
+    const { services, closing, onSilence } = this.#round;
     const bell = new Bell();
     let isBehind = false;
     const stopListening = services.changes.on(this.#id, () => {
@@ -62,7 +64,7 @@ export class Courier {
         const next = this.#due.shift();
         if (next) await this.#deliver(journal.run, next);
         else if (journal.phase !== "working" || closing.aborted) return await this.#settle(journal);
-        else await bell.wait(QUIET_MS);
+        else if (!(await bell.wait(QUIET_MS))) await onSilence();
         if (next && !isBehind) continue;
         isBehind = false;
         await journal.catchUp(this.#take);

@@ -43,7 +43,7 @@ export const METHOD_COMMANDS = ["edit_memory", "add_more", "cleared_out", "only_
 
 /**
  * What a surface calls when a person does something. Nothing here rejects: a fault comes back as a card.
- * An answer is for that person's eyes only, and `undefined` means that there is nothing to say.
+ * An answer is for that person's eyes only, unless it is `inChannel`, and `undefined` means that there is nothing to say.
  */
 export interface Desk {
   commands(): CommandSpec[];

@@ -1,71 +1,32 @@
 import { randomUUID } from "node:crypto";
 import type { Effect, RunEvent } from "../pipeline/events.ts";
-import type { Run } from "../pipeline/state.ts";
 import { Backlog } from "./backlog.ts";
 import { Bell } from "./bell.ts";
-import { perform } from "./effects.ts";
+import { Flight } from "./flight.ts";
 import { Journal } from "./journal.ts";
+import { isOutage, outlast } from "./outage.ts";
 import type { Services } from "./services.ts";
-
-/** The effects that a run has out, and the results that have come back but are not yet stored. */
-class Flight {
-  readonly #out = new Map<string, { effect: Effect; controller: AbortController }>();
-  readonly landed: { key: string; event: RunEvent }[] = [];
-  readonly #services: Services;
-  readonly #bell: Bell;
-
-  constructor(services: Services, bell: Bell) {
-    this.#services = services;
-    this.#bell = bell;
-  }
-
-  get isBusy(): boolean {
-    return [...this.#out.values()].some(({ effect }) => effect.type !== "alarm");
-  }
-
-  start(run: Run, effects: readonly Effect[]): void {
-    for (const effect of effects.filter(({ key }) => !this.#out.has(key))) {
-      const controller = new AbortController();
-      this.#out.set(effect.key, { effect, controller });
-      void perform(this.#services, run, effect, controller.signal).then((event) => {
-        if (!event) return;
-        // A cancelled effect's key may be wanted again, by a later call.
-        this.landed.push({ key: controller.signal.aborted ? "" : effect.key, event });
-        this.#bell.ring();
-      });
-    }
-  }
-
-  keepOnly(wanted: readonly Effect[]): void {
-    const keys = new Set(wanted.map(({ key }) => key));
-    for (const [key, { controller }] of this.#out) {
-      if (keys.has(key)) continue;
-      controller.abort();
-      this.#out.delete(key);
-    }
-  }
-
-  /** Stores the first result. One that is no longer wanted is kept only as spending. */
-  async store(record: (events: RunEvent[]) => Promise<boolean>): Promise<void> {
-    const [first] = this.landed;
-    if (!first) return;
-    const { key, event } = first;
-    const events = this.#out.has(key) ? [event] : asSpending(event);
-    if (events.length > 0 && !(await record(events))) return;
-    this.landed.shift();
-    this.#out.delete(key);
-  }
-}
-
-function asSpending(event: RunEvent): RunEvent[] {
-  const usage = "usage" in event ? event.usage : undefined;
-  return usage ? [{ type: "spent", at: "", agent: "agent" in event ? event.agent : "Compression", usage }] : [];
-}
 
 const BACKLOG_POLL_MS = 250;
 
-/** Works on a run until it ends, waits for a person or is taken over. Once `draining` fires, it starts nothing new. */
-export async function drive(services: Services, id: string, draining: AbortSignal): Promise<void> {
+interface Shift {
+  /** Once it fires, nothing new is started. */
+  draining: AbortSignal;
+  /** The store is full or away. The replies in hand are kept until it is back. */
+  onOutage(error: unknown): Promise<void>;
+}
+
+/** A tool call is marked as started before it is. One that was then held back must not be doubted later. */
+function heldBack(effects: readonly Effect[]): RunEvent[] {
+  return effects.flatMap((effect) =>
+    effect.type === "tool"
+      ? { type: "tool_broke_off", at: effect.at, agent: effect.agent, call: effect.call, mayHaveRun: false }
+      : [],
+  );
+}
+
+/** Works on a run until it ends, waits for a person or is taken over. */
+export async function drive(services: Services, id: string, { draining, onOutage }: Shift): Promise<void> {
   const journal = await Journal.open(services, id);
   const worker = randomUUID();
   do {
@@ -80,9 +41,9 @@ export async function drive(services: Services, id: string, draining: AbortSigna
     if (written) backlog.note(journal.run, written);
     return written !== undefined;
   };
-  const stopListening = services.changes.on(id, bell.ring);
-  draining.addEventListener("abort", bell.ring);
-  try {
+
+  const work = async (): Promise<void> => {
+    await journal.catchUp();
     while (journal.run.worker === worker) {
       const { events, effects } = journal.next;
       if (events.length > 0) {
@@ -94,8 +55,13 @@ export async function drive(services: Services, id: string, draining: AbortSigna
         await flight.store(record);
         continue;
       }
+      if (effects.length === 0) return;
       const halted = journal.run.paused || draining.aborted;
-      if (effects.length === 0 || (halted && !flight.isBusy)) return;
+      if (halted && !flight.isBusy) {
+        const held = heldBack(effects);
+        if (held.length === 0 || (await journal.append(held))) return;
+        continue;
+      }
       const ahead = !halted && (await backlog.isTooLong());
       if (!halted && !ahead) flight.start(journal.run, effects);
       await bell.wait(ahead ? BACKLOG_POLL_MS : undefined);
@@ -103,6 +69,17 @@ export async function drive(services: Services, id: string, draining: AbortSigna
       if (flight.landed.length === 0 && !(await services.store.log.summary(id))) return;
       await journal.catchUp();
     }
+  };
+
+  const stopListening = services.changes.on(id, bell.ring);
+  draining.addEventListener("abort", bell.ring);
+  try {
+    await outlast(draining, () =>
+      work().catch(async (error: unknown) => {
+        if (isOutage(error)) await onOutage(error);
+        throw error;
+      }),
+    );
   } finally {
     flight.keepOnly([]);
     stopListening();

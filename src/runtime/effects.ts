@@ -9,6 +9,7 @@ import { chatOf, type Run, type Unit, unitAt } from "../pipeline/state.ts";
 import { performInChat } from "./chat-effects.ts";
 import { storeFile } from "./folder.ts";
 import { Meter } from "./meter.ts";
+import { outlast } from "./outage.ts";
 import type { Services } from "./services.ts";
 import { toolsOf } from "./space-tools.ts";
 
@@ -41,6 +42,9 @@ async function attempt(services: Services, run: Run, effect: Effect, signal: Abo
   return { ...(await performInChat({ services, run: run.id, space: place.space, chat, meter, signal }, effect)), at };
 }
 
+export const ownFault = (run: string): string =>
+  `Something went wrong inside Conveyer. The operator's log has it under run ${run}.`;
+
 /** Carries out an effect, and gives the event that says how it went. It gives nothing if it was cancelled. */
 export async function perform(
   services: Services,
@@ -49,14 +53,11 @@ export async function perform(
   signal: AbortSignal,
 ): Promise<RunEvent | undefined> {
   try {
-    return await attempt(services, run, effect, signal);
+    return await outlast(signal, () => attempt(services, run, effect, signal));
   } catch (error) {
     if (signal.aborted) return undefined;
     const isExpected = error instanceof ModelError || error instanceof UserError;
     services.log[isExpected ? "warn" : "error"]({ run: run.id, at: effect.at, err: error }, "A step cannot go on");
-    const reason = isExpected
-      ? error.message
-      : `Something went wrong inside Conveyer. The operator's log has it under run ${run.id}.`;
-    return { type: "stalled", at: effect.at, key: effect.key, reason };
+    return { type: "stalled", at: effect.at, key: effect.key, reason: isExpected ? error.message : ownFault(run.id) };
   }
 }

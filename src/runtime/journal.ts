@@ -32,6 +32,8 @@ function begin(id: string, first: unknown): Run {
 export class Journal {
   #run: Run;
   #next: Next | undefined;
+  /** The state holds events that are not known to be stored. */
+  #isAhead = false;
   readonly #deps: Deps;
 
   private constructor(deps: Deps, run: Run) {
@@ -52,13 +54,8 @@ export class Journal {
     return journal;
   }
 
-  static async create(
-    deps: Deps,
-    id: string,
-    start: RunEventOf<"started">,
-    opened: RunEventOf<"opened">,
-  ): Promise<Journal> {
-    const [first, ...rest] = seal(deps.secrets, [start, opened]);
+  static async create(deps: Deps, id: string, start: RunEventOf<"started">, events: RunEvent[]): Promise<Journal> {
+    const [first, ...rest] = seal(deps.secrets, start.place.space, [start, ...events]);
     const journal = new Journal(deps, begin(id, first));
     journal.#fold(rest);
     if (!(await journal.#store(0, [first, ...rest]))) throw new Error(`A run called ${id} already exists.`);
@@ -80,12 +77,18 @@ export class Journal {
 
   /** Folds in what others have written. */
   async catchUp(each?: (run: Run, event: StoredEvent) => void): Promise<void> {
+    if (this.#isAhead) return this.#reload();
     this.#fold(await this.#deps.store.log.read(this.#run.id, this.#run.length), each);
   }
 
-  /** False means that someone else wrote first. The state is then theirs, and the caller decides again. */
-  append(events: readonly RunEvent[]): Promise<boolean> {
-    return this.#commit(this.#run.length, this.#take(events));
+  /**
+   * False means that someone else wrote first. The state is then theirs, and the caller decides again.
+   * `ifAtWork` follows `events` only if they leave the run with work to do.
+   */
+  append(events: readonly RunEvent[], ifAtWork: readonly RunEvent[] = []): Promise<boolean> {
+    const after = this.#run.length;
+    const sealed = this.#take(events);
+    return this.#commit(after, this.phase === "working" ? [...sealed, ...this.#take(ifAtWork)] : sealed);
   }
 
   /** Appends `events` and all that the rules decide after them, in one write. Gives what it wrote, if it came first. */
@@ -102,18 +105,25 @@ export class Journal {
 
   /** Folded before they are stored: the summary needs the new state, and what cannot be folded must never be stored. */
   #take(events: readonly RunEvent[]): unknown[] {
-    const sealed = seal(this.#deps.secrets, events);
+    const sealed = seal(this.#deps.secrets, this.#run.start.place.space, events);
+    this.#isAhead = true;
     this.#fold(sealed);
     return sealed;
   }
 
   async #commit(after: number, sealed: readonly unknown[]): Promise<boolean> {
-    if (await this.#store(after, sealed)) return true;
-    const theirs = await Journal.open(this.#deps, this.#run.id);
-    if (!theirs) throw new UserError("This run has been erased.");
-    this.#run = theirs.run;
-    this.#next = undefined;
+    this.#isAhead = !(await this.#store(after, sealed));
+    if (!this.#isAhead) return true;
+    await this.#reload();
     return false;
+  }
+
+  async #reload(): Promise<void> {
+    const stored = await Journal.open(this.#deps, this.#run.id);
+    if (!stored) throw new UserError("This run has been erased.");
+    this.#run = stored.run;
+    this.#next = undefined;
+    this.#isAhead = false;
   }
 
   #fold(stored: readonly unknown[], each?: (run: Run, event: StoredEvent) => void): void {
@@ -126,14 +136,18 @@ export class Journal {
 
   #store(after: number, events: readonly unknown[]): Promise<boolean> {
     const { id, start } = this.#run;
-    const { space, channel } = start.place;
+    const { space, thread, isPrivate } = start.place;
+    // A private thread's run is not among its channel's.
+    const channel = (isPrivate && thread) || start.place.channel;
     const summary = { id, space, channel, title: start.title, phase: this.phase, time: Date.now() };
     return this.#deps.store.log.append(summary, after, events);
   }
 }
 
 /** Posts and prompts all come from the log, so a secret that is kept out of it reaches neither. */
-function seal(secrets: Secrets, events: readonly RunEvent[]): unknown[] {
+function seal(secrets: Secrets, space: string, events: readonly RunEvent[]): unknown[] {
   const time = Date.now();
-  return events.map((event) => JSON.parse(secrets.scrub(JSON.stringify({ ...event, time }))));
+  const scrubbed = (key: string, value: unknown): unknown =>
+    typeof value === "string" && key !== "type" && key !== "at" ? secrets.scrub(value, space) : value;
+  return events.map((event) => JSON.parse(JSON.stringify({ ...event, time }, scrubbed)));
 }

@@ -12,6 +12,7 @@ import { takeUploads } from "./attachments.ts";
 import type { Command, Context, Office, Reply } from "./command.ts";
 import { commandIn } from "./command-line.ts";
 import { Lanes } from "./lanes.ts";
+import { isOutage, outlast } from "./outage.ts";
 import { platformOf } from "./post-office.ts";
 import { personRef } from "./runs.ts";
 import type { ThreadRecord } from "./spaces.ts";
@@ -24,6 +25,8 @@ interface Front {
   commandLine(context: Context, line: string, uploads: readonly Upload[]): Promise<Reply>;
 }
 
+const NO_HOME =
+  "No department lives in this channel. Start one with /department build, or give one a home here with /department bind.";
 const REMEMBERED_MESSAGES = 40;
 const PAGE = 50;
 /** A run that ended longer ago is still heard, but only when someone writes while the bot is there. */
@@ -79,11 +82,16 @@ export class Listener {
 
   hear(message: Incoming): Promise<Card | undefined> {
     const { place } = message;
+    const take = async (context: Context): Promise<Reply | undefined> => {
+      const held = await this.#caughtUp(place, message.id);
+      return held ? this.#inThread(context, message, held) : this.#outside(context, message);
+    };
+    // Whoever addresses the bot is told of an outage. Words for a team are kept until the store is back.
+    const expectsAnswer = message.mentionsBot || this.#isCommand(message);
     return this.#front.attend(message, (context) =>
-      this.#lanes.run(`${place.space}/${place.thread ?? message.id}`, async () => {
-        const held = await this.#caughtUp(place, message.id);
-        return held ? this.#inThread(context, message, held) : this.#outside(context, message);
-      }),
+      this.#lanes.run(`${place.space}/${place.thread ?? message.id}`, () =>
+        expectsAnswer ? take(context) : outlast(this.#closing, () => take(context)),
+      ),
     );
   }
 
@@ -98,9 +106,16 @@ export class Listener {
       });
   }
 
-  /** Reads what was missed in each of a run's threads. */
-  async catchUp({ id, space }: RunSummary): Promise<void> {
-    const { spaces, log } = this.#office.services;
+  /** Reads what was missed in each of a run's threads. A run in a space that is no longer served is paused instead. */
+  async catchUp({ id, space, phase }: RunSummary): Promise<void> {
+    const { services, runs, serves } = this.#office;
+    const { spaces, log } = services;
+    if (!(await serves(space).catch(() => true))) {
+      const by = { id: "", name: "the operator" };
+      if (phase === "working" || phase === "queued")
+        await runs.act(id, ({ paused }) => (paused ? [] : [{ type: "paused", at: "", by }]));
+      return;
+    }
     const { threads = {} } = (await spaces.deliveries.get(space, id)) ?? {};
     for (const place of Object.values(threads)) {
       await this.#lanes
@@ -174,7 +189,7 @@ export class Listener {
     try {
       await this.#join(message, held);
     } catch (error) {
-      if (error instanceof UserError) await markRead();
+      if (error instanceof UserError && !isOutage(error)) await markRead();
       throw error;
     }
     await markRead();
@@ -184,6 +199,8 @@ export class Listener {
   #isCommand({ text, mentionsBot }: Incoming): boolean {
     const { commands } = this.#front;
     if (isOrder(text)) return true;
+    // One word after a "!" is a command, even a mistyped one.
+    if (/^![a-z_]+$/i.test(text)) return true;
     if (text.startsWith("!")) return !!(commandIn(text, commands) ?? commandIn(`run ${text.slice(1)}`, commands));
     // "@Conveyer help me with this" is a request, so a one-word command must stand alone or have options to take.
     const found = mentionsBot ? commandIn(text, commands) : undefined;
@@ -207,7 +224,7 @@ export class Listener {
       return isForTheTeam ? requireMember(person, policy) : undefined;
     const taken = await takeUploads(services, { space: place.space, person: person.id, run: run.id }, uploads).catch(
       (error: unknown) => {
-        if (error instanceof UserError) return error;
+        if (error instanceof UserError && !isOutage(error)) return error;
         throw error;
       },
     );
@@ -227,10 +244,7 @@ export class Listener {
     if (oldest && this.#answered.size > 1000) this.#answered.delete(oldest);
     if (this.#isCommand(message)) return this.#front.commandLine(context, text, uploads);
     const home = await services.spaces.homes.get(place.space, place.channel);
-    if (!home)
-      return message.mentionsBot
-        ? "No department lives in this channel. Start one with /department build, or give one a home here with /department bind."
-        : undefined;
+    if (!home) return message.mentionsBot ? { text: NO_HOME, tone: "working", inChannel: true } : undefined;
     requireMember(person, await services.spaces.policy(place.space));
     const { definition } = await services.catalog.get(place.space, home);
     await context.launch({ definition, task: text, uploads });

@@ -87,7 +87,7 @@ export async function reportOf({ store }: Services, run: Run): Promise<Report> {
       calls: spent.calls,
       inputTokens: spent.input,
       outputTokens: spent.output,
-      cost: spent.cost,
+      cost: spent.calls > 0 ? spent.cost : null,
       seconds: spent.ms / 1000,
     },
   };

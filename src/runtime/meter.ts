@@ -1,4 +1,5 @@
 import type { ModelReply, ModelRequest, Usage } from "../chat/request.ts";
+import { estimateRequest } from "../chat/tokens.ts";
 import type { CallOptions, ModelChoice } from "../models/models.ts";
 import type { RunModels } from "../tools/tool.ts";
 import type { Services } from "./services.ts";
@@ -13,7 +14,7 @@ export interface Payer {
 
 export function choiceOf({ vault, secrets }: Services, space: string, { model, key }: Policy): ModelChoice {
   const apiKey = key && vault.open(key, space);
-  secrets.add(apiKey);
+  secrets.setFor(space, apiKey);
   return { model, apiKey };
 }
 
@@ -34,7 +35,7 @@ export class Meter implements RunModels {
   readonly has: RunModels["has"] = (ability) => this.#services.models.has(ability);
 
   complete(request: ModelRequest): Promise<ModelReply> {
-    return this.#pay((options) => this.#services.models.complete(request, options));
+    return this.#pay((options) => this.#services.models.complete(request, options), request);
   }
 
   async describe(prompt: string, images: string[]): Promise<string> {
@@ -58,12 +59,26 @@ export class Meter implements RunModels {
     return (await this.#pay((options) => this.#services.models.draw(prompt, options))).image;
   }
 
-  async #pay<Result extends { usage: Usage }>(call: (options: CallOptions) => Promise<Result>): Promise<Result> {
+  async #pay<Result extends { usage: Usage }>(
+    call: (options: CallOptions) => Promise<Result>,
+    request?: ModelRequest,
+  ): Promise<Result> {
     const { spaces, ledger, tally } = this.#services;
     const { space, person, run } = this.#payer;
     const policy = await spaces.policy(space);
-    await ledger.check(space, person, policy);
-    const result = await call({ run, signal: this.#signal, choice: choiceOf(this.#services, space, policy) });
+    let wasSent = false;
+    // Checked at its turn, since the calls that were ahead of it may have used up the budget.
+    const onTurn = async (): Promise<void> => {
+      await ledger.check(space, person, policy);
+      wasSent = true;
+    };
+    const choice = choiceOf(this.#services, space, policy);
+    const result = await call({ run, signal: this.#signal, choice, onTurn }).catch(async (error: unknown) => {
+      // A server bills a prompt that it has read, even if nobody waits for the answer.
+      if (request && wasSent && this.#signal.aborted)
+        await this.#charge({ input: estimateRequest(request), output: 0, cost: 0 });
+      throw error;
+    });
     const { input, output, cost } = result.usage;
     const before = this.usage ?? { input: 0, output: 0, cost: 0 };
     this.usage = {
@@ -73,10 +88,16 @@ export class Meter implements RunModels {
     };
     tally.calls++;
     tally.tokens += input + output;
-    // A reply that has been paid for is worth more than its line in the ledger.
-    await ledger.charge(space, person, result.usage).catch((error: unknown) => {
-      this.#services.log.error({ run, err: error }, "A call could not be added to the ledger");
-    });
+    await this.#charge(result.usage);
     return result;
+  }
+
+  /** Never rejects: a reply that has been paid for is worth more than its line in the ledger. */
+  #charge(usage: Usage): Promise<void> {
+    const { ledger, log } = this.#services;
+    const { space, person, run } = this.#payer;
+    return ledger
+      .charge(space, person, usage)
+      .catch((error: unknown) => log.error({ run, err: error }, "A call could not be added to the ledger"));
   }
 }

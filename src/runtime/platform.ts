@@ -18,6 +18,8 @@ export interface Platform {
   connect(desk: Desk): Promise<void>;
   /** Settles with the reason if the connection ends for good after `connect`, such as for a revoked token. */
   lost: Promise<string>;
+  /** Whether a space may spend the operator's key. A platform keeps all others from the desk by itself. */
+  serves(space: string): Promise<boolean>;
   /** Checks tokens, intents, scopes and permissions. It needs no `connect`. */
   diagnose(): Promise<Finding[]>;
   close(): Promise<void>;

@@ -86,6 +86,7 @@ export class PostOffice {
     const round = {
       ...{ services: this.#services, surface, closing: this.#closing },
       onGone: (reason: string): Promise<void> => this.#runs.stop(id, reason),
+      onSilence: (): Promise<void> => this.#runs.wake(id),
     };
     const follow = async (): Promise<void> => {
       for (let doubt = inDoubt; out.again; ) {

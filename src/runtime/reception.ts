@@ -1,5 +1,6 @@
 import { randomUUID } from "node:crypto";
 import { z } from "zod";
+import { plainWords } from "../department/faults.ts";
 import { findNamed } from "../department/names.ts";
 import { UserError } from "../errors.ts";
 import { code, oneLine } from "../words.ts";
@@ -154,14 +155,15 @@ export class Reception implements Desk {
     const [word = ""] = line.replace(/^[/!]/, "").split(/\s/);
     if (findNamed(await this.customCommands(context.space), word))
       return this.#line(context, `&${line.replace(/^[/!]/, "")}`, []);
-    throw unknownCommand(line, this.#commands);
+    const short = this.#commands.flatMap(({ name }) => /^run (\w+)/.exec(name)?.[1] ?? []);
+    throw unknownCommand(line, this.#commands, short);
   }
 
   async #execute(context: Context, command: Command, read: () => OptionValues): Promise<Reply> {
     const usage = `\nThe form is ${code(usageOf(command, context.space))}.`;
     let options: z.infer<Command["options"]>;
     try {
-      options = command.options.parse(read());
+      options = command.options.parse(read(), { error: plainWords });
     } catch (error) {
       if (error instanceof UserError) throw new UserError(error.message + usage);
       throw error instanceof z.ZodError ? new UserError(faultsIn(command, error, read()) + usage) : error;
@@ -198,15 +200,16 @@ export class Reception implements Desk {
     hints?: { chosen?: string; message?: string },
   ): Promise<Card | Form | undefined> {
     const { log, secrets } = this.#office.services;
+    const { space } = visitor.place;
     try {
       const reply = await errand(contextFor(this.#office, this.#commands, visitor, hints));
       if (reply === undefined || (typeof reply === "object" && "fields" in reply)) return reply;
       const card = typeof reply === "string" ? { text: reply, tone: "good" as const } : reply;
-      return { kind: "card", ...card, text: secrets.scrub(card.text) };
+      return { kind: "card", ...card, text: secrets.scrub(card.text, space) };
     } catch (error) {
       if (error instanceof SeveralRuns) return this.#askWhich(visitor, errand, error);
-      if (error instanceof UserError) return { kind: "card", tone: "bad", text: secrets.scrub(error.message) };
-      log.error({ space: visitor.place.space, err: error }, "A request failed");
+      if (error instanceof UserError) return { kind: "card", tone: "bad", text: secrets.scrub(error.message, space) };
+      log.error({ space, err: error }, "A request failed");
       return {
         kind: "card",
         tone: "bad",
@@ -228,7 +231,7 @@ export class Reception implements Desk {
 function faultsIn(command: Command, error: z.ZodError, given: OptionValues): string {
   const faults = error.issues.map(({ path: [name], message }) => {
     const option = optionsOf(command).find((each) => each.name === name);
-    if (option && option.name in given) return `${option.name} is not valid: ${message}.`;
+    if (option && option.name in given) return `${option.name} is not valid: ${message.replace(/[^.?]$/, "$&.")}`;
     const how =
       option?.type === "file"
         ? " Where a command cannot take one, mention the bot with the command's words and attach it."

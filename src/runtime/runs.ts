@@ -1,4 +1,5 @@
 import { randomBytes } from "node:crypto";
+import { setTimeout as sleep } from "node:timers/promises";
 import type { PersonRef } from "../chat/events.ts";
 import type { Definition } from "../department/pipeline-schema.ts";
 import { UserError } from "../errors.ts";
@@ -10,11 +11,13 @@ import { Journal } from "./journal.ts";
 import { Lanes } from "./lanes.ts";
 import { choiceOf } from "./meter.ts";
 import type { Services } from "./services.ts";
+import { compressorNamed } from "./space-tools.ts";
 import type { Place, Upload } from "./surface.ts";
 
 const LONGEST_TASK = 100_000;
 const LONGEST_QUEUE = 100;
 const PAGE = 100;
+const LAST_POSTS_MS = 3000;
 
 export interface Launch {
   /** With a `thread`, the run is held there. */
@@ -51,7 +54,7 @@ export class Runs {
   }
 
   async start(launch: Launch): Promise<Run> {
-    const { catalog, spaces, ledger, models, shelf, store, settings } = this.#services;
+    const { catalog, spaces, ledger, models, shelf, store } = this.#services;
     const { place, message, attended, definition, task, input = {} } = launch;
     const by = personRef(launch.by);
     const { space } = place;
@@ -59,42 +62,48 @@ export class Runs {
     if (task.length > LONGEST_TASK)
       throw new UserError(`A task holds at most ${LONGEST_TASK} characters. Attach the rest as a file.`);
     const definitions = await catalog.partsOf(space, definition, launch.beside);
+    for (const each of [definition, ...definitions]) {
+      const name = each.kind === "department" && each.compression.mode === "CUSTOMIZED" && each.compression.function;
+      if (name) await compressorNamed(this.#services, space, name);
+    }
     const policy = await spaces.policy(space);
     await ledger.check(space, by.id, policy);
+    if ((await store.log.list({ space, phase: "queued", offset: LONGEST_QUEUE - 1, limit: 1 })).length > 0)
+      throw new UserError(`${LONGEST_QUEUE} runs are already queued here. Try again when some have ended.`);
     const choice = choiceOf(this.#services, space, policy);
     const names = models.list().flatMap(({ name, tags }) => [name, ...tags]);
     const windows = Object.fromEntries(["", ...names].map((name) => [name, models.window(name || undefined, choice)]));
 
     const id = randomBytes(9).toString("hex");
-    const { files, usage } = await takeUploads(this.#services, { space, person: by.id, run: id }, launch.uploads ?? []);
-    await spaces.names.set(space, by.id, by.name);
     const review =
       attended && input.start !== false && (definition.kind === "pipeline" || definition.human !== "NEVER");
-    const journal = await this.#admission.run(space, async () => {
-      const ahead = (await store.log.list({ space, phase: "queued", limit: LONGEST_QUEUE })).length;
-      if (ahead >= LONGEST_QUEUE)
-        throw new UserError(`${ahead} runs are already queued here. Try again when some have ended.`);
-      const queued = ahead > 0 || (await this.#atWork(space)) >= settings.CONVEYER_SPACE_RUNS ? ahead + 1 : undefined;
-      const started = {
-        by,
-        title: titleOf(task),
-        place,
-        message,
-        attended,
-        queued,
-        definitions,
-        windows,
-        phrases: shelf.phrases,
-      };
-      return Journal.create(
-        this.#services,
-        id,
-        { type: "started", at: "", format: LOG_FORMAT, ...started },
-        { type: "opened", at: "", work: definition, task, input, files, review, usage },
+    const started = {
+      by,
+      title: titleOf(task),
+      place,
+      message,
+      attended,
+      definitions,
+      windows,
+      phrases: shelf.phrases,
+    };
+    const create = async (): Promise<Journal> => {
+      const read = await takeUploads(this.#services, { space, person: by.id, run: id }, launch.uploads ?? []);
+      await spaces.names.set(space, by.id, by.name);
+      return this.#inLine(space, (queueing) =>
+        Journal.create(this.#services, id, { type: "started", at: "", format: LOG_FORMAT, ...started }, [
+          { type: "opened", at: "", work: definition, task, input, review, ...read },
+          ...queueing,
+        ]),
       );
+    };
+    const journal = await create().catch(async (error: unknown) => {
+      // Its files are stored first, and must not outlive a run that never was.
+      await store.log.remove(id).catch(() => {});
+      throw error;
     });
     this.#services.log.info({ run: id, space, department: definition.name }, "Run started");
-    await (journal.run.queued ? this.admit(space) : this.#queue.wake(id));
+    if (journal.phase === "working") await this.wake(id);
     return journal.run;
   }
 
@@ -109,9 +118,12 @@ export class Runs {
     for (;;) {
       const events = decide(journal.run);
       if (events.length === 0) return journal.run;
-      if (await journal.append(events)) break;
+      // A run that has waited or ended needs room again, like a new one.
+      const needsRoom = journal.phase === "waiting" || journal.phase === "ended";
+      const write = (queueing: RunEvent[] = []): Promise<boolean> => journal.append(events, queueing);
+      if (await (needsRoom ? this.#inLine(journal.run.start.place.space, write) : write())) break;
     }
-    if (journal.phase === "working") await this.#queue.wake(id);
+    if (journal.phase === "working") await this.wake(id);
     return journal.run;
   }
 
@@ -120,8 +132,11 @@ export class Runs {
     await this.act(id, (run) => (isClosed(run) || run.units.get("")?.end ? [] : [{ type: "stopped", at: "", reason }]));
   }
 
+  /** Never rejects: the work is stored, and its courier wakes a run that stays silent. */
   wake(id: string): Promise<void> {
-    return this.#queue.wake(id);
+    return this.#queue
+      .wake(id)
+      .catch((error: unknown) => this.#services.log.warn({ run: id, err: error }, "A run could not be woken"));
   }
 
   /** Lets queued runs begin, oldest first, while the space has room. */
@@ -142,12 +157,31 @@ export class Runs {
     for (let removed = 0; ; ) {
       const page = await store.log.list({ ...query, limit: PAGE });
       if (page.length === 0) return removed;
-      for (const { id, space, phase } of page) {
-        if (phase === "working") await this.stop(id, "Its data was erased.");
-        await spaces.removeRun(space, id);
-      }
+      // A store that is too full to note the stop must still be emptied.
+      const active = page.filter(({ phase }) => phase !== "ended").map(({ id }) => id);
+      for (const id of active) await this.stop(id, "Its data was erased.").catch(() => {});
+      await this.#untilPosted(active);
+      for (const { id, space } of page) await spaces.removeRun(space, id);
       removed += page.length;
     }
+  }
+
+  /** Gives the runs' threads a moment to show that they have stopped. */
+  async #untilPosted(ids: readonly string[]): Promise<void> {
+    for (let waited = 0; waited < LAST_POSTS_MS; waited += 100) {
+      if (!(await this.#services.store.log.unsettled()).some(({ id }) => ids.includes(id))) return;
+      await sleep(100);
+    }
+  }
+
+  /** Calls `write` with the event that queues a run, or with none if the space has room. */
+  #inLine<T>(space: string, write: (queueing: RunEvent[]) => Promise<T>): Promise<T> {
+    const { store, settings } = this.#services;
+    return this.#admission.run(space, async () => {
+      const ahead = (await store.log.list({ space, phase: "queued", limit: LONGEST_QUEUE })).length;
+      const hasRoom = ahead === 0 && (await this.#atWork(space)) < settings.CONVEYER_SPACE_RUNS;
+      return write(hasRoom ? [] : [{ type: "queued", at: "", position: ahead + 1 }]);
+    });
   }
 
   async #atWork(space: string): Promise<number> {

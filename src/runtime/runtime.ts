@@ -2,15 +2,19 @@ import { setMaxListeners } from "node:events";
 import type { RunQueue } from "../store/store.ts";
 import type { Command, Office } from "./command.ts";
 import { drive } from "./driver.ts";
-import type { Finding } from "./platform.ts";
+import { ownFault } from "./effects.ts";
+import { isOutage } from "./outage.ts";
+import type { Platform } from "./platform.ts";
 import { PostOffice, platformOf } from "./post-office.ts";
 import { Reception } from "./reception.ts";
 import { Runs } from "./runs.ts";
 import type { Services } from "./services.ts";
-import type { Surface } from "./surface.ts";
 
 const DAY_MS = 24 * 3_600_000;
 const EXPIRY_CHECK_MS = 3_600_000;
+
+/** A platform, or the terminal, which has nothing to check and serves its one space. */
+type Host = Pick<Platform, "name" | "surface"> & Partial<Pick<Platform, "diagnose" | "serves">>;
 
 function controller(): AbortController {
   const made = new AbortController();
@@ -28,7 +32,7 @@ export class Runtime {
   readonly #queue: RunQueue;
   readonly #draining = controller();
   readonly #closing = controller();
-  readonly #checkUps = new Map<string, () => Promise<Finding[]>>();
+  readonly #hosts = new Map<string, Host>();
   #expiry: NodeJS.Timeout | undefined;
 
   constructor(services: Services, queue: RunQueue, commands: readonly Command[], attended = true) {
@@ -41,7 +45,8 @@ export class Runtime {
       runs: this.runs,
       attended,
       surfaceOf: (space) => this.post.surfaceOf(space),
-      diagnose: async (space) => (await this.#checkUps.get(platformOf(space))?.()) ?? [],
+      diagnose: async (space) => (await this.#hosts.get(platformOf(space))?.diagnose?.()) ?? [],
+      serves: async (space) => (await this.#hosts.get(platformOf(space))?.serves?.(space)) ?? true,
     };
     this.desk = new Reception(office, commands, this.#closing.signal);
   }
@@ -50,12 +55,17 @@ export class Runtime {
     const { tally, log } = this.#services;
     this.#queue.work(concurrency, async (run) => {
       tally.runsInHand++;
-      try {
-        await drive(this.#services, run, this.#draining.signal);
-      } catch (error) {
+      const onOutage = (error: unknown): Promise<void> => {
         log.error({ run, err: error }, "A run has halted, and will be tried again");
-        await this.post.warn(run);
-        throw error;
+        return this.post.warn(run);
+      };
+      try {
+        await drive(this.#services, run, { draining: this.#draining.signal, onOutage });
+      } catch (error) {
+        if (isOutage(error)) return await onOutage(error).then(() => Promise.reject(error));
+        // Trying again by itself could pay for the same call for ever.
+        log.error({ run, err: error }, "A run has failed");
+        await this.runs.act(run, () => [{ type: "stalled", at: "", reason: ownFault(run) }]);
       } finally {
         tally.runsInHand--;
       }
@@ -68,13 +78,10 @@ export class Runtime {
    * Shows a platform's runs on its surface, once its `connection` stands.
    * With `resume`, what an earlier process left unfinished goes on.
    */
-  async serve(
-    platform: { name: string; surface: Surface; diagnose?(): Promise<Finding[]> },
-    options: { resume?: boolean; connection?: Promise<void> },
-  ): Promise<void> {
+  async serve(host: Host, options: { resume?: boolean; connection?: Promise<void> }): Promise<void> {
     const { resume = true, connection } = options;
-    const { name, surface, diagnose } = platform;
-    if (diagnose) this.#checkUps.set(name, diagnose.bind(platform));
+    const { name, surface } = host;
+    this.#hosts.set(name, host);
     this.post.expect(name, surface);
     await connection;
     const unsettled = resume ? await this.#services.store.log.unsettled() : [];

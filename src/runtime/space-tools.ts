@@ -1,5 +1,6 @@
-import type { Definition } from "../department/pipeline-schema.ts";
 import type { Agent } from "../department/schema.ts";
+import { unknownName } from "../errors.ts";
+import { chatOf, type Run, rootOf } from "../pipeline/state.ts";
 import { functionTool } from "../tools/index.ts";
 import type { Tool } from "../tools/tool.ts";
 import type { Services } from "./services.ts";
@@ -18,14 +19,21 @@ export async function toolsFor(services: Services, space: string, { tools, funct
   return [...named, ...functions.map((each) => functionTool(services.sandbox, each))];
 }
 
-export async function missingTools(
-  services: Services,
-  space: string,
-  definitions: readonly Definition[],
-): Promise<string[]> {
+/** A line for whoever starts a run whose agents name tools that the space lacks, or else nothing. */
+export async function missingToolsNote(services: Services, run: Run): Promise<string> {
+  const departments = [chatOf(rootOf(run))?.department ?? [], run.start.definitions].flat();
   const named = new Set(
-    definitions.flatMap((each) => (each.kind === "department" ? each.agents.flatMap(({ tools }) => tools) : [])),
+    departments.flatMap((each) => (each.kind === "department" ? each.agents.flatMap(({ tools }) => tools) : [])),
   );
-  if (named.size > 0) for (const { name } of await toolsOf(services, space)) named.delete(name);
-  return [...named];
+  if (named.size > 0) for (const { name } of await toolsOf(services, run.start.place.space)) named.delete(name);
+  return named.size > 0 ? `It works without these tools, which are not set up here: ${[...named].join(", ")}.` : "";
+}
+
+/** The tool that stands in for a summary. Nobody is asked to approve it, so it must be harmless. */
+export async function compressorNamed(services: Services, space: string, name: string): Promise<Tool> {
+  const tools = (await toolsOf(services, space)).filter(({ approval, sideEffects }) => !approval && !sideEffects);
+  const tool = tools.find((each) => each.name === name);
+  if (tool) return tool;
+  const names = tools.map((each) => each.name);
+  throw unknownName("tool to compress with", name, names);
 }

@@ -83,17 +83,20 @@ export class Spaces {
 
   async removeRun(space: string, run: string): Promise<void> {
     const { threads = {} } = (await this.deliveries.get(space, run)) ?? {};
-    for (const { thread } of Object.values(threads)) if (thread) await this.threads.delete(space, thread);
+    for (const { thread = "" } of Object.values(threads)) {
+      // A later run may have taken the thread over.
+      if ((await this.threads.get(space, thread))?.run === run) await this.threads.delete(space, thread);
+    }
     await this.#store.log.remove(run);
     await this.deliveries.delete(space, run);
   }
 
-  /** Removes every document and count of a space. Its runs must have been removed first, and today's total stays. */
+  /** Removes every document and count of a space. Its runs must have been removed first, and today's counts stay. */
   async erase(space: string): Promise<void> {
     for (const key of await this.#store.documents.keys(`${space}/`)) await this.#store.documents.delete(key);
     // Erasing must not be a way round the daily budget.
-    const today = await this.#store.counters.entries(spentKey(space));
+    const all = Object.entries(await this.#store.counters.entries(`${space}/`));
     await this.#store.counters.remove(`${space}/`);
-    await this.#store.counters.add(today);
+    await this.#store.counters.add(Object.fromEntries(all.filter(([key]) => key.split("/").includes(today()))));
   }
 }

@@ -4,6 +4,8 @@ export interface Place {
   /** Never a thread: for a thread, its parent. */
   channel: string;
   thread?: string;
+  /** Not everyone in the channel can see the thread. */
+  isPrivate?: boolean;
 }
 
 export interface FileData {

@@ -32,3 +32,8 @@ export interface Tool extends ToolSpec {
   /** Checks its own arguments. What it returns, or the message of what it throws, goes to the model. */
   run(input: unknown, context: ToolContext): Promise<string>;
 }
+
+/** The call went out and nothing came back, so it may or may not have taken effect. */
+export class NoAnswer extends Error {
+  override readonly name = "NoAnswer";
+}

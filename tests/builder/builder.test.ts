@@ -80,6 +80,7 @@ describe("a poor list of roles", () => {
       ["Writer", "Verifier Expert", "everyone"],
     ],
     [{ json: design({ roles: roles(12) }) }, roles(8)],
+    ["Sorry, I cannot.", ["Author", "Reviewer"]],
     ["I cannot help with that.", ["Author", "Reviewer"]],
   ])("%j still gives a valid team", async (answer, names) => {
     const room = await build(answering(answer), { name: "team" });

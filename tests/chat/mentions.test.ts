@@ -68,6 +68,9 @@ it.each([
   ["AGREE mostly, but OBJECT: the date", "object"],
   ["I do not agree", "unreadable"],
   ["AGREE or OBJECT", "unreadable"],
+  ["I agree with the tone, but the date is wrong.", "unreadable"],
+  ["AGREE\n\nObjection: none", "agree"],
+  ["AGREE. I have no reason to OBJECT.", "agree"],
   ["", "unreadable"],
 ])("reads the vote %j as %s", (text, vote) => expect(readVote(text).vote).toBe(vote));
 
@@ -87,5 +90,7 @@ describe("command lines", () => {
     [["A.", "B."], "A.", "", ["B."]],
     [["It costs (5)."], "(5)", "$& 6", ["It costs $& 6."]],
     [["3 May 2027"], "3 May", "3 May 2027", ["3 May 2027"]],
+    [["Launch: 3 May.", "Freeze: 13 May."], "3 May", "10 May", ["Launch: 10 May.", "Freeze: 13 May."]],
+    [["发布日是五月三日。"], "三日", "十日", ["发布日是五月十日。"]],
   ])("edits %j", (memory, old, fresh, expected) => expect(editMemory(memory, old, fresh)).toEqual(expected));
 });

@@ -194,6 +194,37 @@ test("the captain changes a team that cannot do its subtask", async () => {
   ).toEqual(["poets", "Reflector", "counters", "Reflector"]);
 });
 
+test("a private thread's run is not shown in its channel, and ends when the thread is locked", async () => {
+  const held = gate("never");
+  const { discord, office, bot } = await open(lines({ Writer: [held] }));
+  const hidden = discord.addThread({ hidden: true });
+  await discord.command("department run", { name: "release-notes", task: "A private matter." }, { in: hidden });
+  await expect.poll(() => held.reached).toBe(true);
+  expect((await discord.command("run status", {}, { in: hidden })).text).toContain("A private matter.");
+  expect((await discord.command("run transcript", {}, { by: discord.manager })).text).toContain(
+    "No run is active here",
+  );
+  expect(discord.channel.messages).toEqual([]);
+  await discord.until(() => hidden.messages.length > 0);
+  discord.lock(hidden);
+  await expect.poll(() => office.model.calls.map(({ cancelled }) => cancelled)).toEqual([true]);
+  // Discord refuses its last card, as it should.
+  await bot.stop();
+  discord.violations.length = 0;
+});
+
+test("a server that is no longer served has its run paused, and spends nothing", async () => {
+  const held = gate("never");
+  const { discord, office, bot, thread } = await open(lines({ Writer: [held] }));
+  await discord.command("department run", { name: "release-notes", task: "Write." });
+  await thread();
+  await expect.poll(() => held.reached).toBe(true);
+  await bot.stop("SIGKILL");
+  await office.start({ CONVEYER_SPACES: "1" });
+  await discord.until(() => discord.channel.messages[0].text.includes("Status: Paused"));
+  expect(office.model.calls).toHaveLength(1);
+});
+
 const hasBubblewrap = process.env.CI || spawnSync("bwrap", ["--version"]).status === 0;
 
 test.skipIf(!hasBubblewrap)(

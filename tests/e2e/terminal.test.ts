@@ -88,6 +88,7 @@ test.each([
   [["run", "release-notes", "Write.", "--file", "missing.csv"], "missing.csv"],
   [["check", "broken.yaml"], "broken.yaml, line 4, agents[0].class"],
   [["build", "Anything", "--out", "no/such/folder.yaml"], "cannot be written"],
+  [["backup", "all.gz"], "There is no data in"],
   [["biuld", "Anything"], 'Did you mean "build"?'],
   [["run", "release-notes"], "missing required argument"],
 ])("%j is refused before any call", async (args, message) => {

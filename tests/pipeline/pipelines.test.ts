@@ -149,6 +149,17 @@ it("refuses an unknown department and pipelines that run each other, by name, be
   expect(room.model.calls).toEqual([]);
 });
 
+it("refuses a path to a field that the template lacks", async () => {
+  const room = await openRoom([]);
+  await room.save({ name: "lister", agents: [{ name: "A" }], output: { type: "object", properties: { topics: {} } } });
+  const steps = [
+    { id: "a", department: "lister" },
+    { id: "b", department: "research", needs: ["a"], forEach: "a.topcs" },
+  ];
+  await room.save({ kind: "pipeline", name: "typo", steps });
+  expect((await room.line("pipeline run typo Go")).text).toMatch(/a\.topcs.*Did you mean "topics"/);
+});
+
 it("passes a picture's analysis to the research department", async () => {
   const png = Buffer.from(
     "iVBORw0KGgoAAAANSUhEUgAAAAEAAAABCAYAAAAfFcSJAAAADUlEQVR42mNk+M9QDwADhgGAWjR9awAAAABJRU5ErkJggg==",

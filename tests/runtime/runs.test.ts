@@ -383,24 +383,4 @@ describe("stored data", () => {
     await expect.poll(() => room.services.store.documents.keys("room:1/deliveries")).toEqual([]);
     expect(await room.services.store.log.list({ limit: 1 })).toEqual([]);
   });
-
-  it("halts a run visibly while the store fails, and goes on when it is back", async () => {
-    let isFull = false;
-    const wrap = (services) => {
-      const { log } = services.store;
-      const append = log.append.bind(log);
-      log.append = (...args) => (isFull ? Promise.reject(new Error("database or disk is full")) : append(...args));
-      return services;
-    };
-    const draft = gate("@final The notes.");
-    const room = await openRoom(lines({ Writer: [draft, "@final The notes."] }), { wrap });
-    await room.run(pair);
-    await expect.poll(() => draft.reached).toBe(true);
-    isFull = true;
-    draft.release();
-    await expect.poll(() => room.board.posts.at(-1).title).toBe("Halted");
-    isFull = false;
-    await room.cardWith("Approve");
-    expect(room.board.posts.filter(({ title }) => title === "Halted")).toHaveLength(1);
-  });
 });

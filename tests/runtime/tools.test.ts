@@ -1,6 +1,7 @@
 import { describe, expect, it } from "vitest";
 import { z } from "zod";
 import { defineTool } from "../../src/tools/index.ts";
+import { NoAnswer } from "../../src/tools/tool.ts";
 import { openRoom, textOf, upload } from "../support/room.ts";
 import { gate, lines } from "../support/scripts.ts";
 
@@ -102,6 +103,41 @@ it("asks about a call with side effects whose outcome was lost, and does not rep
   hanging.release();
   await room.press("Do not repeat");
   expect([(await room.cardWith("Approve")).text, calls]).toEqual(["A person decided against running this call.", 1]);
+});
+
+it("asks about a call with side effects that got no answer", async () => {
+  let calls = 0;
+  const run = async () => (++calls === 1 ? Promise.reject(new NoAnswer("The server ended.")) : "Sent.");
+  const room = await openRoom(
+    lines({ Writer: [{ tools: [["mail", {}]] }, reporting] }),
+    withTool({ name: "mail", sideEffects: true, run }),
+  );
+  await room.run(using("mail"));
+  await room.cardWith("Run it again");
+  expect([calls, room.model.calls.length]).toEqual([1, 1]);
+  await room.press("Run it again");
+  expect((await room.cardWith("Approve")).text).toBe("Sent.");
+});
+
+it("does not doubt a call that a pause held back", async () => {
+  const asking = gate({ tools: [["mail", {}]] });
+  const room = await openRoom(
+    lines({ Writer: [asking, reporting] }),
+    withTool({ name: "mail", sideEffects: true, run: async () => "Sent." }),
+  );
+  await room.run(using("mail"));
+  await expect.poll(() => asking.reached).toBe(true);
+  await room.line("run pause");
+  asking.release();
+  await expect.poll(() => room.services.tally.runsInHand).toBe(0);
+  await room.line("run resume");
+  expect((await room.cardWith("Approve")).text).toBe("Sent.");
+});
+
+it("refuses a run whose tool to compress with is missing, before any call", async () => {
+  const room = await openRoom([]);
+  await room.save({ name: "team", ...using(), compression: { mode: "CUSTOMIZED", function: "nope" } });
+  expect((await room.line("department run team Go")).text).toContain('no tool to compress with called "nope"');
 });
 
 it("adds a member's own tool, runs it in the sandbox, and gives its code back when it is removed", async () => {

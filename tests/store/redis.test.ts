@@ -6,7 +6,11 @@ import type { Store } from "../../src/store/store.ts";
 import { freePort, skipRedis } from "../loopback/redis.ts";
 import { kill, queueAt, redisPlace, startProcess, storeAt, summary } from "./backends.ts";
 
-const setupError = (text: string) => ({ name: "UserError", code: "setup", message: expect.stringContaining(text) });
+const setupError = (text: string, code = "setup") => ({
+  name: "UserError",
+  code,
+  message: expect.stringContaining(text),
+});
 
 function clientAt(url: string) {
   const client = new Redis(url);
@@ -83,8 +87,10 @@ describe.skipIf(skipRedis)("Redis", () => {
     const { log, documents } = await storeAt(place);
     await log.append(summary("r"), 0, [1]);
     await clientAt(place.REDIS_URL).config("SET", "maxmemory", "1");
-    await expect(log.append(summary("r", { phase: "ended" }), 1, [2])).rejects.toMatchObject(setupError("is full"));
-    await expect(documents.set("k", 1)).rejects.toMatchObject(setupError("is full"));
+    await expect(log.append(summary("r", { phase: "ended" }), 1, [2])).rejects.toMatchObject(
+      setupError("is full", "outage"),
+    );
+    await expect(documents.set("k", 1)).rejects.toMatchObject(setupError("is full", "outage"));
     expect(await log.list({ phase: "working", limit: 1 })).toEqual([summary("r")]);
     await log.remove("r");
     expect(await log.list({ limit: 1 })).toEqual([]);

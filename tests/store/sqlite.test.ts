@@ -7,7 +7,11 @@ import { sqliteLog } from "../../src/store/sqlite/log.ts";
 import { Watchers } from "../../src/store/watchers.ts";
 import { folder, kill, silent, sqlitePlace, startProcess, storeAt, summary } from "./backends.ts";
 
-const setupError = (text: string) => ({ name: "UserError", code: "setup", message: expect.stringContaining(text) });
+const setupError = (text: string, code = "setup") => ({
+  name: "UserError",
+  code,
+  message: expect.stringContaining(text),
+});
 
 test("only the owner can read the data", async () => {
   const place = sqlitePlace();
@@ -43,7 +47,7 @@ test("writing works again once there is room", async () => {
   const log = sqliteLog(db, new Watchers(silent));
   const events = ["small", "x".repeat(1e6)];
   db.value("PRAGMA max_page_count = 50");
-  await expect(log.append(summary("r"), 0, events)).rejects.toMatchObject(setupError("Free some space"));
+  await expect(log.append(summary("r"), 0, events)).rejects.toMatchObject(setupError("Free some space", "outage"));
   expect(await log.read("r", 0)).toEqual([]);
   db.value("PRAGMA max_page_count = 5000");
   expect(await log.append(summary("r"), 0, events)).toBe(true);
@@ -54,7 +58,7 @@ test("a damaged file is named and left as it is", async () => {
   const CONVEYER_DATA = folder();
   const file = join(CONVEYER_DATA, "conveyer.db");
   writeFileSync(file, "not a database ".repeat(100));
-  await expect(storeAt({ CONVEYER_DATA })).rejects.toMatchObject(setupError("damaged"));
+  await expect(storeAt({ CONVEYER_DATA })).rejects.toMatchObject(setupError("damaged", "outage"));
   expect(readFileSync(file, "utf8")).toBe("not a database ".repeat(100));
 });
 
@@ -67,7 +71,9 @@ test("damage deep in the file is named when it is met", async () => {
     join(CONVEYER_DATA, "conveyer.db"),
     readFileSync(join(place.CONVEYER_DATA, "conveyer.db")).fill(7, 4096),
   );
-  await expect((await storeAt({ CONVEYER_DATA })).log.read("r", 0)).rejects.toMatchObject(setupError("damaged"));
+  await expect((await storeAt({ CONVEYER_DATA })).log.read("r", 0)).rejects.toMatchObject(
+    setupError("damaged", "outage"),
+  );
 });
 
 test("a file in place of the folder is refused", async () => {

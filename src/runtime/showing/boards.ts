@@ -1,4 +1,14 @@
-import { awaitsReview, childrenOf, descendants, isClosed, nameOf, type Run, type Unit } from "../../pipeline/state.ts";
+import { promptsOfChat } from "../../pipeline/prompts.ts";
+import {
+  awaitsReview,
+  chatOf,
+  childrenOf,
+  descendants,
+  isClosed,
+  nameOf,
+  type Run,
+  type Unit,
+} from "../../pipeline/state.ts";
 import { progressOf } from "../../pipeline/steps.ts";
 import { shorten } from "../../words.ts";
 import type { Button, Card } from "../surface.ts";
@@ -14,6 +24,11 @@ const ENDINGS = {
 
 const VERDICTS = { approved: "Approved", changed: "Changes requested", rejected: "Rejected" };
 
+function asksPeople(unit: Unit): boolean {
+  const chat = chatOf(unit);
+  return chat && !unit.end ? promptsOfChat(unit, chat).length > 0 : !!unit.parent && awaitsReview(unit);
+}
+
 /** Where a unit stands, in a few words. */
 export function statusOf(run: Run, unit: Unit): { words: string; tone: NonNullable<Card["tone"]> } {
   const { end } = unit;
@@ -28,10 +43,10 @@ export function statusOf(run: Run, unit: Unit): { words: string; tone: NonNullab
     return { words: ENDINGS[status], tone: status === "agreed" ? "good" : status === "failed" ? "bad" : "warning" };
   }
   if (run.units.get("")?.end) return { words: "Stopped", tone: "warning" };
-  if (run.queued) return { words: `Queued, number ${run.start.queued} in line`, tone: "warning" };
+  if (run.queued) return { words: `Queued, number ${run.queued} in line`, tone: "warning" };
   if (run.paused) return { words: "Paused", tone: "warning" };
   if (descendants(unit).some(({ stall }) => stall)) return { words: "Needs attention", tone: "bad" };
-  return { words: "Working", tone: "working" };
+  return { words: descendants(unit).some(asksPeople) ? "Waiting for you" : "Working", tone: "working" };
 }
 
 const MARKS = { good: "✅", working: "⏳", warning: "⚠️", bad: "❌" };

@@ -35,7 +35,7 @@ const WITHOUT_CARDS = new Set<StoredEvent["type"]>([
 function closingNote(event: StoredEvent): string {
   const by = "by" in event && typeof event.by !== "string" ? ` by ${event.by.name}` : "";
   const done: Partial<Record<StoredEvent["type"], string>> = {
-    heard: "Taken up after a message",
+    heard: "Answered",
     continued: "Continued",
     extended: "Continued",
     retried: "Retried",

@@ -1,4 +1,5 @@
 import type { Outcome } from "../../chat/events.ts";
+import { isRecord, strictJson } from "../../department/json.ts";
 import { canBeSkipped, type Prompt } from "../../pipeline/prompts.ts";
 import { awaitsReview, isClosed, nameOf, type Run, type Spending, type Unit } from "../../pipeline/state.ts";
 import { code, codeBlock, cost, duration, number, oneLine } from "../../words.ts";
@@ -40,10 +41,11 @@ function resultCard(run: Run, { unit, end }: Extract<Prompt, { kind: "result" }>
     : status === "stopped" || status === "failed"
       ? words
       : unit.parent
-        ? `Review: ${unit.step?.id}`
+        ? `Review: ${unit.work.kind === "builtin" ? "the plan" : unit.step?.id}`
         : `@final: ${nameOf(madeBy(unit) ?? unit)}`;
+  const isEmpty = status === "limit" && !end.outcome.text && end.outcome.files.length === 0 && !unit.parent;
   const review = [
-    button("approve", "Approve", "primary"),
+    ...(isEmpty ? [] : [button("approve", "Approve", "primary")]),
     button("changes", "Request changes"),
     button("reject", "Reject", "danger"),
   ];
@@ -60,6 +62,15 @@ function resultCard(run: Run, { unit, end }: Extract<Prompt, { kind: "result" }>
     notify: status === "stopped" ? undefined : run.start.by.id,
     inChannel: !unit.parent && !isDesign && status !== "stopped",
   };
+}
+
+const LONG_ARGUMENTS = 1500;
+
+/** A long card is shown only in part, and one long argument must not push the others out of sight. */
+function outlineOf(json: string): string {
+  const values = json.length > LONG_ARGUMENTS ? strictJson(json) : undefined;
+  const entries = isRecord(values) ? Object.entries(values) : [];
+  return entries.map(([name, value]) => `- ${code(name, 60)}: ${code(JSON.stringify(value), 200)}\n\n`).join("");
 }
 
 /** The card that puts a prompt to people. Each says what to do next. */
@@ -85,20 +96,20 @@ export function promptCard(run: Run, prompt: Prompt): Card {
           buttons: [...buttons, button("pick", "Finalizer", "primary", agents.length)],
         });
       }
-      const text = `${agents.join(" and ")} ${agents.length > 1 ? "have questions" : "has a question"} for you. Answer in this thread.`;
+      const text = `${agents.join(" and ")} ${agents.length > 1 ? "have questions" : "has a question"} for you. Write your answer here.`;
       return card({ text, notify, buttons: [button("go", "Let them assume")] });
     }
     case "tool": {
       const { agent, call, again } = prompt;
       const lead = again
-        ? `Conveyer restarted while ${agent} was running ${code(call.name)}, so it may or may not have taken effect. Check, then decide.`
+        ? `${agent}'s call of ${code(call.name)} was interrupted, so it may or may not have taken effect. Check, then decide.`
         : `${agent} wants to run ${code(call.name)} with these arguments.`;
       const buttons = again
         ? [button("allow", "Run it again", "danger"), button("deny", "Do not repeat")]
         : [button("allow", "Allow", "primary"), button("deny", "Deny", "danger")];
       return card({
         title: "Tool call",
-        text: `${lead}\n${codeBlock(call.arguments, "json")}`,
+        text: `${lead}\n${outlineOf(call.arguments)}${codeBlock(call.arguments, "json")}`,
         tone: "warning",
         notify,
         buttons,
@@ -117,7 +128,7 @@ export function promptCard(run: Run, prompt: Prompt): Card {
     }
     case "noted":
       return card({
-        text: "The team has finished. Press Continue if it should take up what you wrote.",
+        text: "Nothing is at work now. Press Continue to have the team take up what is written here since the result.",
         buttons: [button("heed", "Continue", "primary")],
       });
   }

@@ -80,7 +80,7 @@ export async function answer<T>(call: Promise<T>): Promise<T> {
   } catch (error) {
     const fault = FAULTS.find(([reply]) => reply.test(messageOf(error)));
     const away = "Redis is not answering, or the connection is closed. Check that it is running, then try again.";
-    throw Object.assign(new UserError(fault?.[1] ?? away, "setup"), { cause: new Error(reason(error)) });
+    throw Object.assign(new UserError(fault?.[1] ?? away, "outage"), { cause: new Error(reason(error)) });
   }
 }
 

@@ -24,6 +24,8 @@ const SCHEMA = `
 
 /** In WAL mode, NORMAL hands every commit to the system at once, so only a power cut can lose the newest ones. */
 const TUNING = "PRAGMA journal_mode = WAL; PRAGMA synchronous = NORMAL; PRAGMA journal_size_limit = 8388608";
+/** What is erased must not stay readable in the file's free pages. */
+const OVERWRITING = "PRAGMA secure_delete = ON";
 
 type Parameter = string | number | Buffer;
 type Statement = Libsql.Statement<[Parameter[]]>;
@@ -130,7 +132,7 @@ function connect(file: string): Libsql.Database {
   try {
     const { user_version: format } = connection.prepare("PRAGMA user_version").get() as { user_version: number };
     refuseNewer("The data in CONVEYER_DATA", format, STORE_FORMAT);
-    connection.exec(TUNING);
+    connection.exec(`${TUNING}; ${OVERWRITING}`);
     if (format === 0) connection.exec(`BEGIN; ${SCHEMA} COMMIT`);
     return connection;
   } catch (error) {
@@ -155,7 +157,7 @@ const FAULTS: [code: RegExp, message: string][] = [
 
 function explained(error: unknown): unknown {
   const fault = FAULTS.find(([code]) => code.test(codeOf(error)));
-  return fault ? new UserError(fault[1], "setup") : error;
+  return fault ? new UserError(fault[1], "outage") : error;
 }
 
 function codeOf(error: unknown): string {

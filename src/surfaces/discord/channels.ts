@@ -41,7 +41,8 @@ export function channelIdOf(place: Place): string {
 
 export function placeOf(guildId: string, { id, type, parentId }: ChannelFacts): Place {
   const space = spaceOf(guildId);
-  return THREADS.includes(type) && parentId ? { space, channel: parentId, thread: id } : { space, channel: id };
+  if (!THREADS.includes(type) || !parentId) return { space, channel: id };
+  return { space, channel: parentId, thread: id, ...(type === ChannelType.PrivateThread && { isPrivate: true }) };
 }
 
 /** Ids grow with time, and no id is older than all. */

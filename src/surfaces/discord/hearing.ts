@@ -31,6 +31,7 @@ async function sendDm(api: Api, userId: string, card: Card): Promise<void> {
 
 /** Only an interaction can be answered for one person's eyes, so the answer to a message is a DM where that is open. */
 async function answer(api: Api, { id, author, channel_id }: Message, card: Card): Promise<void> {
+  if (card.inChannel) return post(api, channel_id, card, id);
   try {
     // A click in a DM says nothing of the server, or of the person's roles there.
     await sendDm(api, author.id, { ...card, buttons: [] });

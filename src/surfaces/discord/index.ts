@@ -6,7 +6,7 @@ import type { Platform } from "../../runtime/platform.ts";
 import type { Settings } from "../../settings.ts";
 import { Api } from "./api.ts";
 import { type Application, contentIntentOff, interactionsDiverted, readApplication } from "./application.ts";
-import { Channels } from "./channels.ts";
+import { Channels, guildIdOf } from "./channels.ts";
 import { diagnose } from "./diagnose.ts";
 import { Gateway } from "./gateway.ts";
 import { listen } from "./listen.ts";
@@ -25,6 +25,7 @@ export function createDiscord(settings: Settings, log: Logger): Platform {
   const channels = new Channels(gateway.client, api);
   const webhooks = new Webhooks(api, log);
   let known: Application | undefined;
+  let served: Served | undefined;
 
   async function application(): Promise<Application> {
     known ??= await readApplication(api);
@@ -37,7 +38,7 @@ export function createDiscord(settings: Settings, log: Logger): Platform {
     // Each refused connection counts towards the 1,000 a day at which Discord resets the token.
     if (!own.readsContent) throw new UserError(contentIntentOff(own.id), "setup");
     if (own.divertsInteractions) log.warn(interactionsDiverted(own.id));
-    const served = new Served(api, own, settings.CONVEYER_SPACES);
+    served = new Served(api, own, settings.CONVEYER_SPACES);
     const ready = new Promise((resolve) => client.once(Events.ClientReady, resolve));
     listen(client, { api, application: own, channels, served, desk, ready }, webhooks, log);
     const registered = registerCommands(api, own.id, desk.commands()).catch((error: unknown) => {
@@ -52,6 +53,7 @@ export function createDiscord(settings: Settings, log: Logger): Platform {
     surface: new DiscordSurface(api, channels, webhooks, application),
     connect,
     lost: gateway.lost,
+    serves: async (space) => served?.has(guildIdOf(space) ?? "") ?? false,
     diagnose: () => diagnose(api, settings.CONVEYER_SPACES),
     close: () => gateway.close(),
   };

@@ -12,7 +12,7 @@ import { People } from "./people.ts";
 import { botTokenFault } from "./refusals.ts";
 import type { Session } from "./session.ts";
 import { SlackSurface } from "./surface.ts";
-import { readWorkspace } from "./workspace.ts";
+import { readWorkspace, whyNotServed } from "./workspace.ts";
 
 export function createSlack(settings: Settings, log: Logger): Platform {
   return new Slack(settings, log);
@@ -56,6 +56,11 @@ class Slack implements Platform {
       onLost: (reason) => this.#lose(reason),
     });
     await this.#connection.open();
+  }
+
+  async serves(space: string): Promise<boolean> {
+    const { workspace } = await this.#signIn();
+    return space === `slack:${workspace.teamId}` && !whyNotServed(workspace, this.#settings.CONVEYER_SPACES);
   }
 
   diagnose(): Promise<Finding[]> {

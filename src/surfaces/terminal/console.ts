@@ -1,8 +1,10 @@
-import { clearLine, createInterface, cursorTo, type Interface } from "node:readline";
-import { Writable } from "node:stream";
+import { clearLine, createInterface, cursorTo, type Interface, type Key } from "node:readline";
+import { PassThrough, Writable } from "node:stream";
 import type { Screen } from "./surface.ts";
 
 const PROMPT = "> ";
+/** With this on, the terminal marks where a paste begins and ends. */
+const BRACKETED_PASTE = { on: "\x1b[?2004h", off: "\x1b[?2004l" };
 
 /** The screen and the keyboard together: what arrives is printed above the line that is being typed. */
 export class Console implements Screen {
@@ -17,6 +19,10 @@ export class Console implements Screen {
     this.#output = output;
     this.colours = output.isTTY === true && output.hasColors();
     this.interactive = process.stdin.isTTY === true && output.isTTY === true;
+  }
+
+  get columns(): number {
+    return this.#output.columns ?? Infinity;
   }
 
   write(text: string): void {
@@ -71,6 +77,26 @@ export class Console implements Screen {
       historySize: 0,
     });
     readline.on("SIGINT", () => process.emit("SIGINT", "SIGINT"));
-    return { readline, lines: readline[Symbol.asyncIterator]() };
+    return { readline, lines: this.interactive ? this.#withPastes(readline) : readline[Symbol.asyncIterator]() };
+  }
+
+  /** A paste is one message, however many lines it has, and waits for Enter. */
+  #withPastes(readline: Interface): AsyncIterator<string> {
+    const messages = new PassThrough({ objectMode: true });
+    const lines: string[] = [];
+    let isPasting = false;
+    this.#output.write(BRACKETED_PASTE.on);
+    process.stdin.on("keypress", (_, { name }: Key) => {
+      if (name === "paste-start" || name === "paste-end") isPasting = name === "paste-start";
+    });
+    readline.on("line", (line) => {
+      lines.push(line);
+      if (!isPasting) messages.write(lines.splice(0).join("\n"));
+    });
+    readline.on("close", () => {
+      this.#output.write(BRACKETED_PASTE.off);
+      messages.end();
+    });
+    return messages[Symbol.asyncIterator]();
   }
 }

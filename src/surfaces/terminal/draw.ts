@@ -1,4 +1,5 @@
 import { styleText } from "node:util";
+import { wrapAnsi } from "fast-wrap-ansi";
 import type { Card, Speech } from "../../runtime/surface.ts";
 
 type Style = Parameters<typeof styleText>[0];
@@ -37,19 +38,23 @@ function alignTables(text: string): string {
 
 /** Posts as lines of text. */
 export class Pen {
-  readonly #colours: boolean;
+  readonly #screen: { colours: boolean; columns?: number };
 
-  constructor(colours: boolean) {
-    this.#colours = colours;
+  constructor(screen: { colours: boolean; columns?: number }) {
+    this.#screen = screen;
   }
 
   style(style: Style, text: string): string {
-    return this.#colours && text ? styleText(style, text) : text;
+    return this.#screen.colours && text ? styleText(style, text) : text;
   }
 
   speech({ name, text }: Speech, files: readonly string[]): string {
     const voice = VOICES[[...name].reduce((sum, char) => sum + char.charCodeAt(0), 0) % VOICES.length] ?? "cyan";
-    return [this.style(["bold", voice], printable(name)), this.#markdown(text), ...this.#files(files)].join("\n");
+    return [
+      this.style(["bold", voice], printable(name)),
+      this.#wrap(this.#markdown(text), 0),
+      ...this.#files(files),
+    ].join("\n");
   }
 
   /** `numbers` are what to type for each of its buttons. */
@@ -59,11 +64,11 @@ export class Pen {
       .map(({ label }, index) => `${this.style("bold", `/${numbers[index]}`)} ${printable(label)}`)
       .join("   ");
     const rest = [...this.#files(files), this.style("dim", facts), buttons].filter(Boolean);
-    if (!card.title && !card.tone) return [this.style("dim", printable(card.text)), ...rest].join("\n");
+    if (!card.title && !card.tone)
+      return [this.style("dim", printable(card.text).replaceAll("**", "")), ...rest].join("\n");
     const lines = [this.style("bold", printable(card.title ?? "")), this.#markdown(card.text), ...rest]
       .filter(Boolean)
-      .join("\n")
-      .split("\n");
+      .flatMap((part) => this.#wrap(part, 2).split("\n"));
     return lines.map((line) => `${this.style(card.tone ? TONES[card.tone] : "dim", "│")} ${line}`).join("\n");
   }
 
@@ -73,6 +78,12 @@ export class Pen {
     const prose = (piece: string): string =>
       alignTables(piece).replace(/\*\*([^*\n]+)\*\*/g, (_, bold: string) => this.style("bold", bold));
     return pieces.map((piece, index) => (index % 2 === 1 ? piece : prose(piece))).join("");
+  }
+
+  /** Between words, so that a card keeps its bar. A long word, such as a path, stays whole. */
+  #wrap(text: string, margin: number): string {
+    const width = (this.#screen.columns || Infinity) - margin;
+    return width === Infinity ? text : wrapAnsi(text, Math.max(20, width), { trim: false });
   }
 
   #files(paths: readonly string[]): string[] {

@@ -2,6 +2,7 @@ import { UserError } from "../../errors.ts";
 import type { Form, Visitor } from "../../runtime/desk.ts";
 import type { Reception } from "../../runtime/reception.ts";
 import { type Card, TERMINAL, TERMINAL_USER, type Upload } from "../../runtime/surface.ts";
+import type { RunPhase } from "../../store/store.ts";
 import type { Console } from "./console.ts";
 import { uploadOf } from "./files.ts";
 import type { TerminalSurface } from "./surface.ts";
@@ -9,9 +10,9 @@ import type { TerminalSurface } from "./surface.ts";
 interface Parts {
   desk: Reception;
   surface: TerminalSurface;
-  console: Pick<Console, "ask">;
-  /** Whether the current thread has a run that has not ended. */
-  isBusy(): Promise<boolean>;
+  console: Pick<Console, "ask" | "interactive">;
+  /** Of the current thread's run, unless that has none or it was stopped or rejected. */
+  phase(): Promise<RunPhase | undefined>;
 }
 
 const ATTACHMENT = /(?:^|\s)file:\s*(?:"([^"]+)"|(\S+))$/;
@@ -43,11 +44,20 @@ async function answerTo(parts: Parts, line: string): Promise<Card | undefined> {
   const uploads: Upload[] = whole ? [await uploadOf(quoted ?? bare ?? "")] : [];
   const text = line.slice(0, line.length - whole.length);
   const inChannel = { ...here, place: TERMINAL };
-  if (/^\/[^/]/.test(text)) return desk.commandLine(STARTS_A_RUN.test(text) ? inChannel : here, text, uploads);
+  if (/^\/[^/]/.test(text) || desk.commands().some(({ name }) => name === text.toLowerCase()))
+    return desk.commandLine(STARTS_A_RUN.test(text) ? inChannel : here, text, uploads);
   if (/^[!&]/.test(text) && !here.place.thread) return desk.commandLine(here, text, uploads);
-  const isForTheRun = here.place.thread && (/^[@!&/]/.test(text) || (await parts.isBusy()));
-  if (isForTheRun)
-    return desk.hear({ ...here, id: surface.nextId(), text, uploads, mentionsBot: false, mentionsPeople: false });
+  const hear = (mentionsBot: boolean): Promise<Card | undefined> =>
+    desk.hear({ ...here, id: surface.nextId(), text, uploads, mentionsBot, mentionsPeople: false });
+  const phase = await parts.phase();
+  if (here.place.thread && (/^[@!&/]/.test(text) || (phase && phase !== "ended"))) return hear(false);
+  if (phase && parts.console.interactive) {
+    const choice = (
+      await parts.console.ask({ label: "Continue with the last team (c), or build a new one (b)" })
+    )?.trim();
+    if (/^c/i.test(choice ?? "")) return hear(true);
+    if (!/^b/i.test(choice ?? "")) return { kind: "card", text: "Nothing was started." };
+  }
   return desk.command(inChannel, "department build", { request: text, ...(uploads[0] && { file: uploads[0] }) });
 }
 
@@ -58,6 +68,6 @@ export async function obey(parts: Parts, line: string): Promise<Card | undefined
     if (error instanceof UserError) return { kind: "card", tone: "bad", text: error.message };
     throw error;
   });
-  if (answer) await parts.surface.show(answer);
+  await parts.surface.answer(answer);
   return answer;
 }

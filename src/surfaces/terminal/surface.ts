@@ -14,9 +14,13 @@ import { saveFile } from "./files.ts";
 export interface Screen {
   write(text: string): void;
   colours: boolean;
+  columns?: number;
   /** Someone can press buttons. */
   interactive: boolean;
 }
+
+/** States that come with a card of their own, so that a line about them would say it twice. */
+const SAID_ELSEWHERE = /^(?:Working|Waiting|Done|Stopped|Failed|Ended|Needs)/;
 
 /** The terminal as a surface. It cannot edit what it printed, so for an edit it prints only what is new. */
 export class TerminalSurface implements Surface {
@@ -30,13 +34,14 @@ export class TerminalSurface implements Surface {
   /** A button keeps its number for as long as the program runs. */
   readonly #buttons: Button[] = [];
   #shownThread: string | undefined;
+  #lastAnswer: Card | undefined;
   #lastNews = "";
   #lastId = 0;
 
   constructor(screen: Screen, dataFolder: string) {
     this.#screen = screen;
     this.#dataFolder = dataFolder;
-    this.#pen = new Pen(screen.colours);
+    this.#pen = new Pen(screen);
   }
 
   /** Ids grow with time, as a platform's do, so that they differ from those of earlier starts. */
@@ -49,7 +54,7 @@ export class TerminalSurface implements Surface {
   button(typed: string): Button | undefined {
     const [, number] = /^\/(\d+)$/.exec(typed) ?? [];
     if (number) return this.#buttons[Number(number) - 1];
-    const standing = [...this.#cards.values()].flatMap(({ buttons = [] }) => buttons);
+    const standing = [...this.#cards.values(), this.#lastAnswer].flatMap((card) => card?.buttons ?? []);
     return standing.findLast(({ label }) => label.toLowerCase() === typed.toLowerCase());
   }
 
@@ -57,6 +62,12 @@ export class TerminalSurface implements Surface {
 
   split(post: Post): Post[] {
     return [post];
+  }
+
+  /** Shows the answer to what was typed. Its buttons stand until the next answer. */
+  async answer(card: Card | undefined): Promise<void> {
+    this.#lastAnswer = card;
+    if (card) await this.show(card);
   }
 
   async show(post: Post): Promise<void> {
@@ -98,12 +109,11 @@ export class TerminalSurface implements Surface {
     this.#cards.set(id, card);
     if (old?.title !== card.title && old?.text !== card.text) return this.show({ ...card, files: undefined });
     const linesOf = ({ text, facts = [] }: Card): string[] => [
-      ...text.split("\n"),
-      ...facts.flatMap(([label, value]) => (label === "Status" ? [value] : [])),
+      ...text.split("\n").map((line) => line.replace(/ \(\d+ of \d+\)/, "")),
+      ...facts.flatMap(([label, value]) => (label === "Status" && !SAID_ELSEWHERE.test(value) ? [value] : [])),
     ];
     const seen = new Set(old && linesOf(old));
-    // A result's own card says where it stands, and the run's card need not say it again.
-    const news = linesOf(card).filter((line) => !seen.has(line) && line !== "Waiting for review" && line !== "Done");
+    const news = linesOf(card).filter((line) => !seen.has(line));
     const buttons = (card.buttons ?? []).filter((button) => !this.#buttons.some((known) => known.id === button.id));
     const text = news.join("   ");
     if (text && text !== this.#lastNews) await this.show({ kind: "card", text, buttons });

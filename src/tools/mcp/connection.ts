@@ -6,12 +6,15 @@ import type { Transport } from "@modelcontextprotocol/sdk/shared/transport.js";
 import {
   type CallToolResult,
   CallToolResultSchema,
+  ErrorCode,
+  McpError,
   type Tool as McpTool,
   ToolListChangedNotificationSchema,
 } from "@modelcontextprotocol/sdk/types.js";
 import { UserError } from "../../errors.ts";
 import type { Logger } from "../../logger.ts";
 import { unlessAborted } from "../../sandbox/waiting.ts";
+import { NoAnswer } from "../tool.ts";
 import type { ServerConfig } from "./config.ts";
 
 /** `npx` may have to download the server first. */
@@ -76,11 +79,13 @@ export async function connect(config: ServerConfig, log: Logger, closing: AbortS
         return CallToolResultSchema.parse(result);
       } catch (error) {
         signal.throwIfAborted();
+        if (error instanceof McpError && error.code === ErrorCode.ConnectionClosed)
+          throw new NoAnswer(`The MCP server ${config.name} ended during the call.`);
         if (!(error instanceof StreamableHTTPError || error instanceof TypeError)) throw error;
         await client.close();
         // The protocol says 404 for an unknown session. Many servers say 400.
         if (error instanceof StreamableHTTPError && (error.code === 404 || error.code === 400)) return undefined;
-        throw new UserError(`The MCP server ${config.name} ${cause(error, config)} in CONVEYER_MCP.`, "setup");
+        throw new NoAnswer(`The MCP server ${config.name} ${cause(error, config)} in CONVEYER_MCP.`);
       }
     },
   };

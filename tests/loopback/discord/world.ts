@@ -110,7 +110,13 @@ export class Channel {
   /** As Conveyer names it. */
   get place() {
     const space = this.guild?.space ?? "";
-    return this.parent ? { space, channel: this.parent.id, thread: this.id } : { space, channel: this.id };
+    if (!this.parent) return { space, channel: this.id };
+    return {
+      space,
+      channel: this.parent.id,
+      thread: this.id,
+      ...(this.kind === "privateThread" && { isPrivate: true }),
+    };
   }
 }
 

@@ -1,0 +1,17 @@
+import { setTimeout as sleep } from "node:timers/promises";
+import { UserError } from "../errors.ts";
+import { retryDelay } from "../store/retry.ts";
+
+export const isOutage = (error: unknown): boolean => error instanceof UserError && error.code === "outage";
+
+/** Does `work`, and does it again for as long as the store is full or away, until `signal` fires. */
+export async function outlast<T>(signal: AbortSignal, work: () => Promise<T>): Promise<T> {
+  for (let failures = 1; ; failures++) {
+    try {
+      return await work();
+    } catch (error) {
+      if (!isOutage(error)) throw error;
+      await sleep(retryDelay(failures), undefined, { signal }).catch(() => Promise.reject(error));
+    }
+  }
+}
