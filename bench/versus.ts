@@ -1,7 +1,7 @@
 // The same jobs for Conveyer and AutoGen, against one scripted server.
 import { countTokens } from "gpt-tokenizer";
 import { number } from "../src/words.ts";
-import { type Script, startModel } from "../tests/loopback/model.ts";
+import { type Call, type Script, startModel } from "../tests/loopback/model.ts";
 import { median, show, times } from "./figures.ts";
 import { autogenScript, conveyerScript, DELAY_MS, IN_A_ROW, IN_ROUNDS, type Job } from "./jobs.ts";
 import { startPeer } from "./peers.ts";
@@ -28,6 +28,29 @@ const ENTRANTS = {
   ],
 } as const;
 
+/** By OpenAI's rule, a message costs three tokens besides its text, and a `name` one besides its own. */
+const tokensOf = ({ content, name }) => 3 + countTokens(content) + (name ? 1 + countTokens(name) : 0);
+
+/** `fresh` leaves out the messages that an earlier request began with, which a server's prompt cache can supply. */
+function promptTokens(calls: Call[]) {
+  const sent = new Set<string>();
+  const sums = { all: 0, fresh: 0 };
+  for (const { system, messages, schema } of calls) {
+    let prefix = "";
+    for (const message of [
+      ...(schema ? [{ content: JSON.stringify(schema) }] : []),
+      { content: system },
+      ...messages,
+    ]) {
+      prefix += JSON.stringify(message);
+      sums.all += tokensOf(message);
+      if (!sent.has(prefix)) sums.fresh += tokensOf(message);
+      sent.add(prefix);
+    }
+  }
+  return sums;
+}
+
 export async function versus() {
   let script: Script;
   const model = await startModel((call) => script(call), { delay: DELAY_MS, strict: false });
@@ -47,14 +70,16 @@ export async function versus() {
       await peer.close();
       const seconds = median(runs.map((run) => run.seconds));
       const { depth } = model.totals;
-      const tokens = model.calls.reduce(
-        (sum, { all, schema }) => sum + countTokens(all + (JSON.stringify(schema) ?? "")),
-        0,
-      );
+      const { all, fresh } = promptTokens(model.calls);
       baseline ??= seconds;
       rows.push([
         ...[title, label, `${seconds.toFixed(2)} s`, `${(baseline / seconds).toFixed(2)}×`, model.calls.length, depth],
-        ...[(seconds / ((depth * DELAY_MS) / 1000)).toFixed(3), number(tokens), `${number(runs.at(-1).megabytes)} MB`],
+        ...[
+          (seconds / ((depth * DELAY_MS) / 1000)).toFixed(3),
+          number(all),
+          number(fresh),
+          `${number(runs.at(-1).megabytes)} MB`,
+        ],
         `${first.seconds.toFixed(2)} s`,
       ]);
     }
@@ -69,6 +94,7 @@ export async function versus() {
     "In a row",
     "Time ÷ delays",
     "Prompt tokens",
+    "Of those, new",
     "Peak memory",
     "First job",
   ];

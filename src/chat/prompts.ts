@@ -41,9 +41,9 @@ function resultForm({ department: { output } }: Chat): string {
 
 const SPEAKER_RULES = [
   "Do your own part in full, and never write for a colleague.",
-  "Hand over by writing @Name and what you need. Name several and they answer side by side. Name nobody just to thank them.",
-  "When the task is done, start a message with @final and put the whole result in it, with nothing else. The others then vote on it.",
-  `Ask ${mention(USER)} only for something essential that you cannot sensibly assume. What they say outranks the task.`,
+  "Hand over with @Name and what you need. Several can answer at once. Name nobody just to thank them.",
+  "When the task is done, write @final and then the whole result, with nothing else. The others vote on it.",
+  `Ask ${mention(USER)} only for essentials that you cannot assume. What they say outranks the task.`,
 ];
 
 function speakerSections(chat: Chat, agent: Agent): string[] {

@@ -9,7 +9,7 @@ export interface Call {
   agent: string;
   department: string;
   system: string;
-  messages: { role: string; content: string }[];
+  messages: { role: string; content: string; name?: string }[];
   /** The newest message's text. */
   last: string;
   /** The system message and all others, joined. */
@@ -96,7 +96,11 @@ export async function startModel(
     const fault = strict && refusal(body);
     if (fault) return faults.push(fault) && send(400, { error: { message: fault } });
 
-    const [system, ...messages] = body.messages.map(({ role, content }) => ({ role, content: textOf(content) }));
+    const [system, ...messages] = body.messages.map(({ role, content, name }) => ({
+      role,
+      content: textOf(content),
+      name,
+    }));
     const header = (name) => decodeURIComponent(request.headers[`x-conveyer-${name}`] ?? "");
     const call: Call = {
       ...{ call: header("call"), agent: header("agent"), department: header("department") },

@@ -187,7 +187,7 @@ describe("saved departments", () => {
     await room.command("library import", { file: upload(file.name, file.bytes) }, { at: there });
     const [id] = await room.suggest("library add", "agent", { agent: "sommel" }, { at: there });
     await room.command("library add", { agent: id, department: "bar" }, { at: there });
-    expect((await room.line("department show bar", { at: there })).text).toContain("You know wine.");
+    expect((await room.line("department show bar", { at: there })).text).toContain("| Sommelier | You know wine |");
   });
 });
 

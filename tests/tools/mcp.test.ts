@@ -60,7 +60,7 @@ it("gives a server only its own variables, and starts it again after it has ende
   const toolbox = openToolbox({
     env: envOf({ own: { command: process.execPath, args: ["-e", script], env: { MINE: 7 } } }),
   });
-  await expect(toolbox.use("own_quit", {})).rejects.toThrow("closed");
+  await expect(toolbox.use("own_quit", {})).rejects.toMatchObject({ name: "NoAnswer" });
   expect(await toolbox.use("own_env", {})).toBe("7 undefined");
 });
 
