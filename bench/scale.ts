@@ -13,6 +13,9 @@ import { finalsIn, megabytes, openStage } from "./bot.ts";
 import { freshFolder, median, percentile, show, times } from "./figures.ts";
 import { DELAY_MS, IN_A_ROW, IN_ROUNDS } from "./jobs.ts";
 
+/** By then it has looked for missed messages in 10,000 threads, and V8 has given back what that took. */
+const IDLE_AFTER_MS = 90_000;
+
 async function until(isDone: () => boolean) {
   while (!isDone()) await sleep(50);
 }
@@ -21,7 +24,9 @@ async function until(isDone: () => boolean) {
 export async function load() {
   const stage = await openStage({ rounds: IN_A_ROW, delay: 5000 });
   const { discord } = stage;
-  const channels = Array.from({ length: 50 }, () => discord.addGuild().channels[0]);
+  const channels = Array.from({ length: 50 }, () =>
+    discord.addChannel({ guild: discord.addMember({ guild: discord.addGuild() }).guild }),
+  );
   const bot = await stage.start();
   const answers = [];
   let atOnce = 0;
@@ -76,8 +81,7 @@ export async function waiting() {
       return bot.seconds;
     });
     const bot = await stage.start();
-    // Idle means after it has looked for missed messages, and V8 has given back what that took.
-    for (let before = -1; discord.requests.length > before; await sleep(30_000)) before = discord.requests.length;
+    await sleep(IDLE_AFTER_MS);
     const idle = megabytes(bot, "VmRSS");
     await bot.stop();
     return { seconds: median(starts), idle };
@@ -88,17 +92,17 @@ export async function waiting() {
   await until(() => finalsIn(discord.channel).length > 0);
   await bot.stop();
   await multiply(stage, 10_000);
-  const many = await measure();
+  const open = await measure();
+  // Discord does this after a day without a message, and then no longer lists the thread at start.
+  for (const thread of discord.channel.threads) discord.archive(thread);
+  const archived = await measure();
   await stage.close();
-  show(
-    "Runs that wait for review",
-    ["Waiting", "Bot ready", "Idle memory"],
-    [
-      [0, `${none.seconds.toFixed(2)} s`, `${number(none.idle)} MB`],
-      ["10,000", `${many.seconds.toFixed(2)} s`, `${number(many.idle)} MB`],
-      ["Ratio", (many.seconds / none.seconds).toFixed(2), (many.idle / none.idle).toFixed(2)],
-    ],
-  );
+  const cases = { None: none, "10,000, in archived threads": archived, "10,000, in open threads": open };
+  const rows = Object.entries(cases).map(([title, { seconds, idle }]) => [
+    ...[title, `${seconds.toFixed(2)} s`, `${(seconds / none.seconds).toFixed(2)}×`],
+    ...[`${number(idle)} MB`, `${(idle / none.idle).toFixed(2)}×`],
+  ]);
+  show("Runs that wait for review", ["Waiting", "Bot ready", "Against none", "Idle memory", "Against none"], rows);
 }
 
 export async function workers() {

@@ -84,7 +84,9 @@ export function toolCandidates(tools: readonly Tool[], query: string): { name: s
 }
 
 /** What the space already has that a new team could use. */
-export const stock: Builtin = async ({ scope, space, library, models, hasDocuments }) => {
+export const stock: Builtin = async ({ scope, space, library, models, sandbox, hasDocuments }) => {
+  // The roster needs this, and it starts a process. So it is asked for now, and found out while the roles are written.
+  sandbox.describe().catch(() => {});
   const entries = await library.search(space, String(scope.task).slice(0, 2000), LIBRARY_CANDIDATES);
   return {
     value: {

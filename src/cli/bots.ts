@@ -1,5 +1,6 @@
 import { once } from "node:events";
 import { setTimeout as sleep } from "node:timers/promises";
+import { setFlagsFromString } from "node:v8";
 import { commands } from "../../commands/index.ts";
 import { messageOf, UserError } from "../errors.ts";
 import { checkStore } from "../runtime/check-up.ts";
@@ -25,6 +26,8 @@ async function openProcess(
   settings: Settings,
   platforms: Map<string, string>,
 ): Promise<{ services: Services; runtime: Runtime }> {
+  // On a large machine V8 lets the heap grow to four times what is in use before it collects.
+  setFlagsFromString("--heap-growing-percent=40");
   const services = await openServices(settings);
   const { log, store, tally } = services;
   // A library's stray rejection must not take both platforms and every run down with it.

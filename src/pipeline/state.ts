@@ -102,7 +102,7 @@ export function childrenOf({ work }: Unit): Unit[] {
 }
 
 export function descendants(unit: Unit): Unit[] {
-  return [unit, ...childrenOf(unit).flatMap(descendants)];
+  return unit.work.kind === "pipeline" ? [unit].concat(...childrenOf(unit).map(descendants)) : [unit];
 }
 
 export function nameOf({ work }: Unit): string {

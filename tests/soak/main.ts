@@ -45,10 +45,6 @@ async function soak(title: string, redisUrl?: string) {
     await running.printed('"Ready"', isGateway ? services.length : 1);
     return running;
   }
-  const endAll = () => {
-    for (const { child } of started) child.kill("SIGKILL");
-  };
-  process.once("exit", endAll);
 
   // Slack takes one post a second in a channel, so one channel would soon be far behind.
   const channels = services.flatMap((service) =>

@@ -1,4 +1,4 @@
-import { spawn } from "node:child_process";
+import { type ChildProcess, spawn } from "node:child_process";
 import { once } from "node:events";
 import { setTimeout as sleep } from "node:timers/promises";
 import { fileURLToPath } from "node:url";
@@ -12,12 +12,19 @@ export interface Launch {
   executable?: string;
 }
 
+const alive = new Set<ChildProcess>();
+// A bot that a failed script left behind would go on trying to connect for ever.
+process.once("exit", () => {
+  for (const child of alive) child.kill("SIGKILL");
+});
+
 /** Starts the built executable. It inherits no setting, so a developer's own keys are never used. */
 export function launch(args: string[], { cwd, env = {}, executable = EXECUTABLE }: Launch) {
   const child = spawn(process.execPath, [executable, ...args], {
     cwd,
     env: { PATH: process.env.PATH, HOME: cwd, ...env },
   });
+  alive.add(child.once("exit", () => alive.delete(child)));
   const running = {
     child,
     stdout: "",
