@@ -1,4 +1,3 @@
-import { setTimeout as sleep } from "node:timers/promises";
 import { mentionsIn } from "../chat/mentions.ts";
 import { addressable } from "../chat/state.ts";
 import { findNamed } from "../department/names.ts";
@@ -6,7 +5,7 @@ import { UserError } from "../errors.ts";
 import { hearerIn } from "../pipeline/audience.ts";
 import type { RunEvent } from "../pipeline/events.ts";
 import { chatOf, isClosed, type Run, rootOf } from "../pipeline/state.ts";
-import type { RunPhase, RunSummary } from "../store/store.ts";
+import type { RunSummary } from "../store/store.ts";
 import { isMember, isSteward, requireMember } from "./access.ts";
 import { takeUploads } from "./attachments.ts";
 import type { Command, Context, Office, Reply } from "./command.ts";
@@ -18,6 +17,7 @@ import { personRef } from "./runs.ts";
 import type { ThreadRecord } from "./spaces.ts";
 import { isOrder } from "./steering.ts";
 import type { Card, Incoming, Place, Upload } from "./surface.ts";
+import { threadsOf, threadsToRead } from "./sweep.ts";
 
 interface Front {
   commands: readonly Command[];
@@ -28,9 +28,6 @@ interface Front {
 const NO_HOME =
   "No department lives in this channel. Start one with /department build, or give one a home here with /department bind.";
 const REMEMBERED_MESSAGES = 40;
-const PAGE = 50;
-/** A run that ended longer ago is still heard, but only when someone writes while the bot is there. */
-const FOLLOW_UP_MS = 3 * 24 * 3_600_000;
 
 /** Both platforms' ids are numbers that grow with time. */
 const isLater = (id: string, than = ""): boolean => (id.length === than.length ? id > than : id.length > than.length);
@@ -98,46 +95,30 @@ export class Listener {
   reconnected(platform: string): void {
     const since = Date.now();
     this.#connectedAt.set(platform, since);
-    this.#lanes
-      .run(platform, () => this.#sweep(platform, since))
-      .catch((error: unknown) => {
-        if (!this.#closing.aborted)
-          this.#office.services.log.error({ err: error }, "Missed messages could not be read");
-      });
-  }
-
-  /** Reads what was missed in each of a run's threads. A run in a space that is no longer served is paused instead. */
-  async catchUp({ id, space, phase }: RunSummary): Promise<void> {
-    const { services, runs, serves } = this.#office;
-    const { spaces, log } = services;
-    if (!(await serves(space).catch(() => true))) {
-      const by = { id: "", name: "the operator" };
-      if (phase === "working" || phase === "queued")
-        await runs.act(id, ({ paused }) => (paused ? [] : [{ type: "paused", at: "", by }]));
-      return;
-    }
-    const { threads = {} } = (await spaces.deliveries.get(space, id)) ?? {};
-    for (const place of Object.values(threads)) {
-      await this.#lanes
-        .run(`${space}/${place.thread}`, () => this.#caughtUp(place))
-        .catch((error: unknown) => {
-          log.warn({ run: id, err: error }, "A thread's missed messages could not be read");
-        });
-    }
-  }
-
-  /** A page at a time, newest first, so that many waiting runs cost neither start-up time nor memory. */
-  async #sweep(platform: string, since: number): Promise<void> {
-    for (const phase of ["working", "queued", "waiting", "ended"] satisfies RunPhase[]) {
-      for (let offset = 0, more = true; more; offset += PAGE) {
-        await sleep(offset === 0 ? 0 : 200, undefined, { signal: this.#closing });
+    const sweep = async (): Promise<void> => {
+      for await (const place of threadsToRead(this.#office, platform, this.#closing)) {
         if (this.#connectedAt.get(platform) !== since) return;
-        const page = await this.#office.services.store.log.list({ phase, offset, limit: PAGE });
-        const wanted = page.filter(({ time }) => phase !== "ended" || time > since - FOLLOW_UP_MS);
-        for (const run of wanted)
-          if (platformOf(run.space) === platform && !this.#closing.aborted) await this.catchUp(run);
-        more = wanted.length === PAGE;
+        await this.#readMissed(place);
       }
+    };
+    this.#lanes.run(platform, sweep).catch((error: unknown) => {
+      if (!this.#closing.aborted) this.#office.services.log.error({ err: error }, "Missed messages could not be read");
+    });
+  }
+
+  /** Reads what was missed in each of a run's threads. */
+  async catchUp(run: RunSummary): Promise<void> {
+    for (const place of await threadsOf(this.#office, run)) await this.#readMissed(place);
+  }
+
+  async #readMissed(place: Place): Promise<void> {
+    const { services, serves } = this.#office;
+    const { space, thread = "" } = place;
+    try {
+      const isOurs = (await services.spaces.threads.get(space, thread)) && (await serves(space));
+      if (isOurs) await this.#lanes.run(`${space}/${thread}`, () => this.#caughtUp(place));
+    } catch (error) {
+      services.log.warn({ space, thread, err: error }, "A thread's missed messages could not be read");
     }
   }
 

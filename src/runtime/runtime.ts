@@ -1,5 +1,5 @@
 import { setMaxListeners } from "node:events";
-import type { RunQueue } from "../store/store.ts";
+import type { RunQueue, RunSummary } from "../store/store.ts";
 import type { Command, Office } from "./command.ts";
 import { drive } from "./driver.ts";
 import { ownFault } from "./effects.ts";
@@ -84,17 +84,25 @@ export class Runtime {
     this.#hosts.set(name, host);
     this.post.expect(name, surface);
     await connection;
-    const unsettled = resume ? await this.#services.store.log.unsettled() : [];
-    const unfinished = unsettled.filter(({ space }) => platformOf(space) === name);
+    const { log } = this.#services.store;
+    const left = resume ? await Promise.all([log.unsettled(), log.list({ phase: "queued", limit: 1000 })]) : [];
+    const [unfinished = [], queued = []] = left.map((runs) => runs.filter(({ space }) => platformOf(space) === name));
+    await Promise.all([...unfinished, ...queued].map((run) => this.#pauseUnlessServed(host, run)));
     this.post.begin(name, unfinished);
     // Missed messages come first, or a result could be delivered with one of them unread.
     const goOn = unfinished.map(async (run) => {
       await this.desk.listener.catchUp(run);
       await this.runs.wake(run.id);
     });
-    const queued = resume ? await this.#services.store.log.list({ phase: "queued", limit: 1000 }) : [];
-    const spaces = new Set(queued.map(({ space }) => space).filter((space) => platformOf(space) === name));
+    const spaces = new Set(queued.map(({ space }) => space));
     await Promise.all([...goOn, ...[...spaces].map((space) => this.runs.admit(space))]);
+  }
+
+  /** Paused and not stopped, so that a slip in the list of spaces loses nothing. */
+  async #pauseUnlessServed(host: Host, { id, space, phase }: RunSummary): Promise<void> {
+    if (phase === "ended" || phase === "waiting" || (await host.serves?.(space).catch(() => true)) !== false) return;
+    const by = { id: "", name: "the operator" };
+    await this.runs.act(id, ({ paused }) => (paused ? [] : [{ type: "paused", at: "", by }]));
   }
 
   /** Removes runs that nothing has happened in for `days`, now and every hour. */

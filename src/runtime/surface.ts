@@ -130,4 +130,6 @@ export interface Surface {
   thread(under: Sent, title: string): Promise<Place>;
   /** What people wrote in a thread after the message `after`, oldest first. */
   history(thread: Place, after: string | undefined): Promise<Incoming[]>;
+  /** Where the platform knows it: the only threads that can have been written in lately. */
+  openThreads?(): Place[];
 }

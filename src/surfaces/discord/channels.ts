@@ -39,7 +39,7 @@ export function channelIdOf(place: Place): string {
   return place.thread ?? place.channel;
 }
 
-export function placeOf(guildId: string, { id, type, parentId }: ChannelFacts): Place {
+export function placeOf(guildId: string, { id, type, parentId }: Omit<ChannelFacts, "locked">): Place {
   const space = spaceOf(guildId);
   if (!THREADS.includes(type) || !parentId) return { space, channel: id };
   return { space, channel: parentId, thread: id, ...(type === ChannelType.PrivateThread && { isPrivate: true }) };
@@ -87,6 +87,12 @@ export class Channels {
     if (!cached?.isThread()) return "asleep";
     if (cached.locked) return "locked";
     return cached.archived ? "asleep" : "active";
+  }
+
+  openThreads(): Place[] {
+    return [...this.#client.channels.cache.values()].flatMap((channel) =>
+      channel.isThread() && !channel.archived ? placeOf(channel.guildId, channel) : [],
+    );
   }
 
   /** True when the gateway shows that a thread holds nothing after that message. Writing in one wakes it. */

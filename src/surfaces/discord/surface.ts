@@ -52,6 +52,10 @@ export class DiscordSurface implements Surface {
     return this.#inTurn({ ...under.place, thread: under.id }, () => this.#poster.thread(under, title));
   }
 
+  openThreads(): Place[] {
+    return this.#channels.openThreads();
+  }
+
   async history(thread: Place, after: string | undefined): Promise<Incoming[]> {
     if (this.#channels.isSilent(thread, after)) return [];
     try {
