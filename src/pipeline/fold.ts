@@ -78,10 +78,10 @@ function reopen(run: Run, unit: Unit): void {
     Object.assign(each, { end: undefined, granted: { ...each.spent }, alarms: each.alarms + 1 });
     if (each.parent?.work.kind !== "pipeline") continue;
     const { pipeline, steps } = each.parent.work;
-    each.parent.work.board = undefined;
     for (const later of pipeline.steps.filter((step) => upstreamOf(pipeline.steps, step).has(each.step?.id ?? ""))) {
       for (const stale of (steps.get(later.id) ?? []).flatMap(descendants)) run.units.delete(stale.path);
       steps.delete(later.id);
+      each.parent.work.board = undefined;
     }
   }
 }

@@ -65,6 +65,7 @@ test("from one request to an approved @final, across restarts", async () => {
   await discord.until(() => finals().length === 2 && first.text.includes("Changes requested"));
   expect(first.text).toContain(`Changes requested by ${discord.member.name}`);
   expect(finals()[1].text).toContain("As you asked: Add a summary.");
+  expect(board.text).toContain("The team");
 
   expect(await second.stop()).toBe(0);
   await office.start();

@@ -14,6 +14,7 @@ export class Console implements Screen {
   #reader: { readline: Interface; lines: AsyncIterator<string> } | undefined;
   #isAsking = false;
   #isHiding = false;
+  #isClosed = false;
 
   constructor(output: NodeJS.WriteStream) {
     this.#output = output;
@@ -37,6 +38,7 @@ export class Console implements Screen {
 
   /** The next line, or nothing once input has ended. `value` is already typed, for editing. */
   async ask({ label = "", value = "", secret = false } = {}): Promise<string | undefined> {
+    if (this.#isClosed) return undefined;
     this.#reader ??= this.#open();
     const { readline, lines } = this.#reader;
     if (this.interactive) {
@@ -58,6 +60,7 @@ export class Console implements Screen {
       clearLine(this.#output, 0);
     }
     this.#isAsking = false;
+    this.#isClosed = true;
     this.#reader?.readline.close();
   }
 
