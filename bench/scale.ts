@@ -71,36 +71,41 @@ async function multiply({ cwd, discord }, count: number) {
   await store.close();
 }
 
-export async function waiting() {
+async function stageWith(count: number, threads?: "open" | "archived") {
   const stage = await openStage({ rounds: IN_ROUNDS, delay: 0 });
   const { discord } = stage;
-  const measure = async () => {
-    const starts = await times(5, async () => {
-      const bot = await stage.start();
-      await bot.stop();
-      return bot.seconds;
-    });
-    const bot = await stage.start();
-    await sleep(IDLE_AFTER_MS);
-    const idle = megabytes(bot, "VmRSS");
-    await bot.stop();
-    return { seconds: median(starts), idle };
-  };
-  const none = await measure();
+  if (count === 0) return stage;
   const bot = await stage.start();
   await stage.run();
   await until(() => finalsIn(discord.channel).length > 0);
   await bot.stop();
-  await multiply(stage, 10_000);
-  const open = await measure();
+  await multiply(stage, count);
   // Discord does this after a day without a message, and then no longer lists the thread at start.
-  for (const thread of discord.channel.threads) discord.archive(thread);
-  const archived = await measure();
-  await stage.close();
-  const cases = { None: none, "10,000, in archived threads": archived, "10,000, in open threads": open };
-  const rows = Object.entries(cases).map(([title, { seconds, idle }]) => [
-    ...[title, `${seconds.toFixed(2)} s`, `${(seconds / none.seconds).toFixed(2)}×`],
-    ...[`${number(idle)} MB`, `${(idle / none.idle).toFixed(2)}×`],
+  if (threads === "archived") for (const thread of discord.channel.threads) discord.archive(thread);
+  return stage;
+}
+
+export async function waiting() {
+  const titles = ["None", "10,000, in archived threads", "10,000, in open threads"];
+  const stages = [await stageWith(0), await stageWith(10_000, "archived"), await stageWith(10_000, "open")];
+  // In turn, so that a slow minute of the machine's falls on all alike.
+  const starts = stages.map(() => []);
+  await times(11, async () => {
+    for (const [index, stage] of stages.entries()) {
+      const bot = await stage.start();
+      await bot.stop();
+      starts[index].push(bot.seconds);
+    }
+  });
+  const bots = await Promise.all(stages.map((stage) => stage.start()));
+  await sleep(IDLE_AFTER_MS);
+  const idle = bots.map((bot) => megabytes(bot, "VmRSS"));
+  await Promise.all(bots.map((bot) => bot.stop()));
+  await Promise.all(stages.map((stage) => stage.close()));
+  const seconds = starts.map(median);
+  const rows = titles.map((title, index) => [
+    ...[title, `${seconds[index].toFixed(2)} s`, `${(seconds[index] / seconds[0]).toFixed(2)}×`],
+    ...[`${number(idle[index])} MB`, `${(idle[index] / idle[0]).toFixed(2)}×`],
   ]);
   show("Runs that wait for review", ["Waiting", "Bot ready", "Against none", "Idle memory", "Against none"], rows);
 }
