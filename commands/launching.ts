@@ -8,7 +8,7 @@ import { TERMINAL } from "../src/runtime/surface.ts";
 import { namesOf } from "./lookups.ts";
 
 export function started({ queued, start }: Run, what: string): string {
-  if (queued) return `Queued, number ${queued} in line. It starts by itself when another run ends.`;
+  if (queued) return `Queued, number ${queued.position} in line. It starts by itself when another run ends.`;
   return `${what} Write ${start.place.space === TERMINAL.space ? "here" : "in its thread"} at any time, and the team hears you.`;
 }
 

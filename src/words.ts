@@ -44,3 +44,10 @@ export function table(head: readonly string[], rows: readonly (readonly string[]
     `| ${cells.map((cell) => oneLine(cell, 200).replaceAll("|", "\\|")).join(" | ")} |`;
   return [row(head), row(head.map(() => "---")), ...rows.map(row)].join("\n");
 }
+
+/** Pads the cells so that the columns line up in a terminal. */
+export function inColumns(rows: readonly (readonly string[])[]): string {
+  const width = (column: number): number => Math.max(...rows.map((row) => row[column]?.length ?? 0));
+  const line = (row: readonly string[]): string => row.map((cell, column) => cell.padEnd(width(column))).join("  ");
+  return rows.map((row) => line(row).trimEnd()).join("\n");
+}

@@ -3,7 +3,12 @@ import { join } from "node:path";
 import { expect, onTestFinished, test } from "vitest";
 import { z } from "zod";
 import * as api from "../src/index.ts";
+import { LocalRuntime } from "../src/runtime/local.ts";
+import { openServices } from "../src/runtime/services.ts";
+import { unseen } from "../src/runtime/unseen.ts";
+import { readSettings } from "../src/settings.ts";
 import { startModel } from "./loopback/model.ts";
+import { skipRedis, startRedis } from "./loopback/redis.ts";
 import { scratch } from "./support/room.ts";
 import { agreeable, gate, lines } from "./support/scripts.ts";
 
@@ -61,4 +66,18 @@ test("a run that nobody watches is not held back for its posts", async () => {
       : undefined,
   );
   expect(await (await conveyer.run(department, "Count.")).result).toMatchObject({ result: "Point 20." });
+});
+
+test.skipIf(skipRedis)("two programs on one Redis leave each other's runs alone (needs redis-server)", async () => {
+  const redis = await startRedis();
+  const model = await startModel([lines({ Writer: ["@final The notes."] }), agreeable]);
+  const env = { ...model.env, REDIS_URL: redis.url, CONVEYER_DATA: scratch() };
+  const shown = [];
+  const watching = { ...unseen, send: (place, post) => shown.push(post) && unseen.send(place, post) };
+  const other = await LocalRuntime.open(await openServices(readSettings({ ...env, CONVEYER_LOG: "silent" })), watching);
+  const conveyer = await api.openConveyer(env);
+  onTestFinished(() => Promise.all([conveyer.close(), other.close(), model.close()]).then(redis.close));
+  expect((await (await conveyer.run("release-notes", "Write.")).result).status).toBe("agreed");
+  await other.post.idle();
+  expect(shown).toEqual([]);
 });

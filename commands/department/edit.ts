@@ -5,7 +5,9 @@ import type { Agent, Department } from "../../src/department/schema.ts";
 import { nearest, UserError } from "../../src/errors.ts";
 import { requireOwner } from "../../src/runtime/access.ts";
 import { type Context, defineCommand, followUpButton, option } from "../../src/runtime/command.ts";
+import type { Form } from "../../src/runtime/desk.ts";
 import { agentMeant } from "../../src/runtime/steering.ts";
+import type { Button } from "../../src/runtime/surface.ts";
 import { oneLine } from "../../src/words.ts";
 import { agentsSaved, changeAgents, departmentNamed, namesOf } from "../lookups.ts";
 
@@ -67,7 +69,7 @@ export default defineCommand({
       await changeAgents(context, name, ({ agents }) => agents.filter((each) => each.name !== chosen.name));
       return `${chosen.name} is removed. Check whether the others' prompts still hand work to it.`;
     }
-    const button = (label: string, tag = "") =>
+    const button = (label: string, tag = ""): Button =>
       followUpButton({ command, name: "agent", subject: `${department.name}/${tag}`, form: true }, label);
     const buttons = (chosen ? [chosen] : department.agents.slice(0, MOST_BUTTONS)).map((each) =>
       button(oneLine(each.name, 60), tagOf(each)),
@@ -83,7 +85,7 @@ export default defineCommand({
     agent: {
       async form(context, subject) {
         const { agent } = await subjectOf(context, subject);
-        const field = (id: string, label: string, value = "") =>
+        const field = (id: string, label: string, value = ""): Form["fields"][number] =>
           value.length > FORM_TEXT
             ? { id, label: `New ${id} (too long to show; empty keeps it)`.slice(0, 45), long: true, optional: true }
             : { id, label, value, long: true, optional: id !== "prompt" || agent !== undefined };

@@ -7,18 +7,22 @@ const LEAD = String.raw`^[\s*_#>\x60"-]*(?:[^:\n]{1,40}:[\s*_]*)??(?:I\s+)?`;
 const OBJECTION = new RegExp(String.raw`${LEAD}(?:OBJECT(?:ION)?|DISAGREE)\b[\s*_:：.,—–-]*`, "im");
 const AGREEMENT = new RegExp(String.raw`${LEAD}AGREED?\b`, "i");
 const LAST_WORD = /(?:^|[\n.!]\s*)[*_]*AGREE[*_.!]*$/;
-/** As in "AGREE. Objection: none". */
-const NO_OBJECTION = /^(?:none|nothing|no|n\/a)\W*$/i;
+/** As in "Objection: none" and "I have no reason to OBJECT". */
+const NO_OBJECTION =
+  /\bOBJECT(?:ION)?S?[*_]*[:：][\s*_]*(?:none|nothing|no|n\/a)\W*$|\b(?:no|not|nothing)\b[\w ]{0,20}\bOBJECT\b(?![*_]*[:：])/gi;
 /** "I agree with the tone, but the date is wrong" is no agreement. */
-const RESERVATION = /^[^.!\n]*\b(?:but|however|except|although|though|unless|provided|if)\b/i;
+const RESERVATION =
+  /^[^.!\n]*\b(?:but|however|except|although|though|unless|provided|if)\b|[.!\n]\s*(?:but|however)\b/i;
 
 export function readVote(text: string): Pick<ChatEventOf<"voted">, "vote" | "reason"> {
   const reply = text.trim();
-  const objection = OBJECTION.exec(reply) ?? /\bOBJECT\b[*_]*[:：][\s*_]*/.exec(reply);
-  const reason = objection && reply.slice(objection.index + objection[0].length);
-  if (reason !== null && !NO_OBJECTION.test(reason)) return { vote: "object", reason: reason || "No reason given." };
-  const echoesTheQuestion = /\bAGREE\b[^.!\n]*\bOBJECT\b|\bOBJECT\b[^.!\n]*\bAGREE\b/.test(reply);
-  const agrees = !echoesTheQuestion && (LAST_WORD.test(reply) || (AGREEMENT.test(reply) && !RESERVATION.test(reply)));
+  // Only a vote that opens with agreement can be saying that it has no objection.
+  const rest = AGREEMENT.test(reply) ? reply.replace(NO_OBJECTION, "") : reply;
+  const objection = OBJECTION.exec(rest) ?? /\bOBJECT\b[*_]*[:：][\s*_]*/.exec(rest);
+  if (objection)
+    return { vote: "object", reason: rest.slice(objection.index + objection[0].length) || "No reason given." };
+  const agrees =
+    !/\bOBJECT\b/.test(rest) && (LAST_WORD.test(rest) || (AGREEMENT.test(rest) && !RESERVATION.test(rest)));
   return agrees ? { vote: "agree", reason: "" } : { vote: "unreadable", reason: "Gave no readable vote." };
 }
 

@@ -194,7 +194,7 @@ export function applyToChat(chat: Chat, event: ChatEvent, seq: number): void {
     case "voted":
       write(
         chat,
-        event.vote === "object" ? `${event.agent}: OBJECT: ${event.reason}` : undefined,
+        event.vote === "object" ? `${event.agent}: OBJECT: ${asQuoted(event.reason)}` : undefined,
         turnOf(chat, event.agent),
       );
       chat.draft?.votes.set(event.agent, event);

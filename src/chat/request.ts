@@ -11,7 +11,7 @@ export type ToolCall = z.infer<typeof toolCallSchema>;
 
 /** What a server wants back with its own tool calls (signatures, reasoning). No other server ever sees it. */
 export const nativeSchema = z.object({ server: z.string(), data: z.unknown() });
-export type Native = z.infer<typeof nativeSchema>;
+type Native = z.infer<typeof nativeSchema>;
 
 export type Message =
   | { role: "user"; text: string /** As `data:` addresses. */; images?: string[] }

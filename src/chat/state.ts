@@ -14,7 +14,7 @@ export interface Entry {
   ownTokens: number;
 }
 
-export interface CallState {
+interface CallState {
   /** `doubted`: it was started, and no answer came, or the process died before that was stored. */
   stage: "new" | "asked" | "asked_again" | "allowed" | "refused" | "started" | "doubted" | "ended";
   result: string;

@@ -2,6 +2,7 @@ import { once } from "node:events";
 import { setTimeout as sleep } from "node:timers/promises";
 import { setFlagsFromString } from "node:v8";
 import { commands } from "../../commands/index.ts";
+import { backOff } from "../back-off.ts";
 import { messageOf, UserError } from "../errors.ts";
 import { checkStore } from "../runtime/check-up.ts";
 import { isOutage } from "../runtime/outage.ts";
@@ -17,7 +18,6 @@ import { platformsOf } from "./platforms.ts";
 
 /** Shorter than the 30 s that container runtimes and our systemd unit allow. What is unfinished goes on at the next start. */
 const DRAIN_MS = 25_000;
-const FIRST_RETRY_MS = 500;
 /** Discord resets a token after 1,000 connections in a day. */
 const LONGEST_RETRY_MS = 120_000;
 
@@ -87,7 +87,7 @@ export async function runBots(settings: Settings): Promise<number> {
 
   /** Resolves with the reason once the platform is out of service for good. */
   const serve = async (name: string, create: () => Promise<Platform>): Promise<string> => {
-    for (let failures = 0; ; failures++) {
+    for (let failures = 1; ; failures++) {
       states.set(name, "connecting");
       let platform: Platform | undefined;
       try {
@@ -102,7 +102,7 @@ export async function runBots(settings: Settings): Promise<number> {
         await platform?.close().catch(() => {});
         if (error instanceof UserError && !isOutage(error)) return error.message;
         log.error({ platform: name, reason: messageOf(error) }, "Could not connect, and will try again");
-        await sleep(Math.min(LONGEST_RETRY_MS, FIRST_RETRY_MS * 2 ** failures));
+        await sleep(backOff(failures, { longestMs: LONGEST_RETRY_MS }));
       }
     }
   };

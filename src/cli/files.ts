@@ -78,8 +78,8 @@ async function withCatalog<T>(use: (deps: { catalog: Catalog; library: Library }
 
 export async function check(path: string): Promise<void> {
   const { definition, beside } = await readWithNeighbours(path);
-  print(definition);
   const { offered, stages } = await loadShelf(loadSettings({ quiet: true }).CONVEYER_DEPARTMENTS);
+  print(definition);
   try {
     partsAmong(definition, [...beside, ...offered, ...stages]);
   } catch (error) {

@@ -3,7 +3,7 @@ import { definitionSchema } from "../department/pipeline-schema.ts";
 import { scopeOf, valueAt } from "../pipeline/scope.ts";
 import { type Run, rootOf } from "../pipeline/state.ts";
 import { exportWith } from "../runtime/exchange.ts";
-import { type Report, reportOf } from "../runtime/local.ts";
+import { reportOf } from "../runtime/local.ts";
 import type { Launch } from "../runtime/runs.ts";
 import type { Services } from "../runtime/services.ts";
 import { missingToolsNote } from "../runtime/space-tools.ts";
@@ -11,19 +11,11 @@ import { TERMINAL } from "../runtime/surface.ts";
 import { printable } from "../surfaces/terminal/draw.ts";
 import { saveFile, uploadOf } from "../surfaces/terminal/files.ts";
 import { findDefinition, requireWritable, writeOut } from "./files.ts";
-import { EXIT, type JsonOption, print } from "./output.ts";
+import { EXIT, EXITS, type JsonOption, print } from "./output.ts";
 import { openTerminal } from "./terminal.ts";
 
 type JobOptions = JsonOption & { file?: string[] };
 type Job = Pick<Launch, "definition" | "beside" | "task" | "input">;
-
-const EXITS: Record<Report["status"], number> = {
-  agreed: EXIT.done,
-  disputed: EXIT.unsettled,
-  limit: EXIT.unsettled,
-  stopped: EXIT.failure,
-  failed: EXIT.failure,
-};
 
 /** Runs one job to its end. Progress goes to standard error, so that standard output holds the result alone. */
 async function perform(

@@ -7,8 +7,8 @@ import { packageRoot } from "../package-root.ts";
 import { EXIT, print } from "./output.ts";
 
 // Each verb loads its own code, so that `--help` loads none.
-const jobs = () => import("./jobs.ts");
-const files = () => import("./files.ts");
+const jobs = (): Promise<typeof import("./jobs.ts")> => import("./jobs.ts");
+const files = (): Promise<typeof import("./files.ts")> => import("./files.ts");
 
 let exitCode: number = EXIT.done;
 const exitWith = (code: number): void => {
@@ -24,7 +24,7 @@ const program = new Command("conveyer")
   .exitOverride()
   .enablePositionalOptions()
   .showHelpAfterError("Try: conveyer --help")
-  .addHelpText("after", "\nAny chat command works too, such as: conveyer department list")
+  .addHelpText("after", "\nChat commands work too, but for the /run group. For instance: conveyer department list")
   .argument("[command...]")
   .action(async (words: string[]) => exitWith(await (await import("./start.ts")).start(words)));
 

@@ -7,3 +7,11 @@ export interface JsonOption {
 export function print(output: string | object): void {
   process.stdout.write(`${typeof output === "string" ? output.replace(/\n$/, "") : JSON.stringify(output, null, 2)}\n`);
 }
+
+export const EXITS = {
+  agreed: EXIT.done,
+  disputed: EXIT.unsettled,
+  limit: EXIT.unsettled,
+  stopped: EXIT.failure,
+  failed: EXIT.failure,
+};

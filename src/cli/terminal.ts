@@ -2,7 +2,7 @@ import { commands } from "../../commands/index.ts";
 import { isClosed } from "../pipeline/state.ts";
 import { commandIn, unknownCommand } from "../runtime/command-line.ts";
 import { Journal } from "../runtime/journal.ts";
-import { LocalRuntime } from "../runtime/local.ts";
+import { LocalRuntime, reportOf } from "../runtime/local.ts";
 import { openServices } from "../runtime/services.ts";
 import { type Card, TERMINAL } from "../runtime/surface.ts";
 import type { RunPhase } from "../store/store.ts";
@@ -10,7 +10,7 @@ import { Console } from "../surfaces/terminal/console.ts";
 import { obey } from "../surfaces/terminal/keyboard.ts";
 import { TerminalSurface } from "../surfaces/terminal/surface.ts";
 import { loadSettings } from "./environment.ts";
-import { EXIT } from "./output.ts";
+import { EXIT, EXITS } from "./output.ts";
 
 interface Terminal {
   runtime: LocalRuntime;
@@ -106,7 +106,10 @@ export async function runChatCommand(words: readonly string[]): Promise<number> 
     ]);
   const terminal = await openTerminal(process.stdout, { attended: false });
   const answer = await terminal.type(`/${line.replace(/^\//, "")}`);
-  await terminal.runtime.post.idle();
+  const { runtime, surface } = terminal;
+  await runtime.post.idle();
+  const held = await runtime.services.spaces.threads.get(TERMINAL.space, surface.current.thread ?? "");
+  const report = held && (await reportOf(runtime.services, await runtime.ended(held.run)));
   await terminal.close();
-  return answer?.tone === "bad" ? EXIT.badInput : EXIT.done;
+  return answer?.tone === "bad" ? EXIT.badInput : report ? EXITS[report.status] : EXIT.done;
 }

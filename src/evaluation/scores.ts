@@ -1,5 +1,5 @@
 import type { Report } from "../runtime/local.ts";
-import { cost, number } from "../words.ts";
+import { cost, inColumns, number } from "../words.ts";
 
 /** One run of one variant on one case. */
 export interface Trial {
@@ -73,7 +73,5 @@ export function describeScores(scores: readonly Score[]): string {
       cost(score.cost),
     ]),
   ];
-  const width = (column: number): number => Math.max(...rows.map((row) => row[column]?.length ?? 0));
-  const lines = rows.map((row) => row.map((cell, column) => cell.padEnd(width(column))).join("   "));
-  return [...lines.map((line) => line.trimEnd()), "", conclusion(scores)].join("\n").trim();
+  return `${inColumns(rows)}\n\n${conclusion(scores)}`.trim();
 }

@@ -1,9 +1,9 @@
 import { availableParallelism } from "node:os";
+import { DeadlineError, unlessAborted, withDeadline } from "../abort.ts";
 import type { ModelReply, ModelRequest } from "../chat/request.ts";
 import { strictJson } from "../department/json.ts";
 import { messageOf, UserError } from "../errors.ts";
 import type { Logger } from "../logger.ts";
-import { DeadlineError, unlessAborted, withDeadline } from "./abort.ts";
 import { type Chat, type Functions, type HistoryItem, importEngine, type Llama } from "./engine.ts";
 import type { EmbeddedEntry } from "./entry.ts";
 import { explained, overflow } from "./failure.ts";

@@ -7,7 +7,7 @@ import type { Settings } from "../settings.ts";
 /** Its chat API changes between minor releases, and the types below are those of this one. */
 export const ENGINE_PACKAGE = "node-llama-cpp@3.21.1";
 
-export interface FunctionCall {
+interface FunctionCall {
   type: "functionCall";
   name: string;
   params: unknown;

@@ -1,4 +1,4 @@
-import { DeadlineError } from "./abort.ts";
+import { DeadlineError } from "../abort.ts";
 import { Unreachable } from "./connection.ts";
 import { ModelError } from "./models.ts";
 import { Refusal } from "./refusal.ts";

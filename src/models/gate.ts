@@ -1,4 +1,4 @@
-import { onAbort } from "./abort.ts";
+import { onAbort } from "../abort.ts";
 import type { CallOptions } from "./models.ts";
 
 /** Lets a number of calls through at once. Runs take turns, so one with many calls cannot starve the rest. */

@@ -2,9 +2,9 @@ import { type ChildProcess, spawn } from "node:child_process";
 import type { Socket } from "node:net";
 import { basename } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
+import { unlessAborted } from "../abort.ts";
 import type { Logger } from "../logger.ts";
 import { settingsSchema } from "../settings.ts";
-import { unlessAborted } from "./abort.ts";
 import type { RemoteEntry } from "./entry.ts";
 import { ModelError } from "./models.ts";
 

@@ -32,7 +32,7 @@ export interface CallOptions {
 }
 
 /** What may be shown in chat: no address and no key. */
-export interface ModelInfo {
+interface ModelInfo {
   name: string;
   tags: string[];
   window: number;

@@ -1,5 +1,5 @@
 import { setTimeout as sleep } from "node:timers/promises";
-import { DeadlineError } from "./abort.ts";
+import { DeadlineError } from "../abort.ts";
 import { Unreachable } from "./connection.ts";
 import { Refusal } from "./refusal.ts";
 

@@ -1,5 +1,5 @@
+import { withDeadline } from "../abort.ts";
 import type { Logger } from "../logger.ts";
-import { withDeadline } from "./abort.ts";
 import type { Connection } from "./connection.ts";
 import type { RemoteEntry } from "./entry.ts";
 import { Gate } from "./gate.ts";

@@ -162,12 +162,13 @@ export function applyToRun(run: Run, event: StoredEvent): void {
     case "spent":
       break;
     case "claimed":
+      for (const { work } of run.worker === event.worker ? [] : run.units.values())
+        if (work.kind === "chat") takeUp(work.chat);
       Object.assign(run, { worker: event.worker, resumedAt: event.time });
-      for (const { work } of run.units.values()) if (work.kind === "chat") takeUp(work.chat);
       break;
     case "queued":
     case "admitted":
-      run.queued = event.type === "queued" ? event.position : undefined;
+      run.queued = event.type === "queued" ? { position: event.position, since: event.time } : undefined;
       break;
     case "waited":
       unit.alarms++;

@@ -112,7 +112,6 @@ function nextIn(run: Run, unit: Unit, above: Allowance): Next {
 
 /** What happens next in a run: a pure function of its state. Nothing at all means that it has ended or waits. */
 export function nextInRun(run: Run): Next {
-  if (run.queued) return NOTHING;
   const root = rootOf(run);
   const { attended } = run.start;
   const next = nextIn(run, root, { attended, turnsLeft: Infinity, exhausted: undefined });

@@ -65,7 +65,7 @@ export interface Run {
   /** How many events have been folded. */
   length: number;
   /** Its place in line when it joined the space's queue. */
-  queued: number | undefined;
+  queued: { position: number; since: number } | undefined;
   paused: boolean;
   worker: string | undefined;
   /** When work last began again. Time before it was not spent working. */

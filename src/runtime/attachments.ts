@@ -24,7 +24,7 @@ function plainName(name: string): string {
   );
 }
 
-/** Downloads, reads and stores what a person sent. Nothing is stored unless all of it can be read. */
+/** Downloads, reads and stores what a person sent. It rejects unless all of it can be read. */
 export async function takeUploads(
   services: Services,
   payer: Payer,
@@ -41,6 +41,10 @@ export async function takeUploads(
       return file;
     }),
   );
+  // Stored first, so that nothing is paid for while the store is full.
+  const stored = await Promise.all(
+    sent.map(({ name, bytes }) => storeFile(services.store.files, payer.run, name, bytes)),
+  );
   const texts = await Promise.all(
     sent.map((file) =>
       fileToText(file, meter, signal).catch((error: unknown) => {
@@ -50,12 +54,12 @@ export async function takeUploads(
   );
   const room = Math.floor(OPENING / sent.length);
   const files = await Promise.all(
-    sent.map(async ({ name, bytes }, index) => {
+    stored.map(async (file, index) => {
       const text = texts[index] ?? "";
       const opening =
         text.length > room ? `${text.slice(0, room)}\n[Only the first ${room} of ${text.length} characters.]` : text;
       const hash = await services.store.files.put(payer.run, Buffer.from(text));
-      return { ...(await storeFile(services.store.files, payer.run, name, bytes)), reading: { opening, hash } };
+      return { ...file, reading: { opening, hash } };
     }),
   );
   return { files, usage: meter.usage };

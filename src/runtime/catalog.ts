@@ -3,9 +3,9 @@ import { personSchema } from "../chat/events.ts";
 import { findNamed, freeName, nameKey } from "../department/names.ts";
 import { type Definition, definitionSchema } from "../department/pipeline-schema.ts";
 import { UserError, unknownName } from "../errors.ts";
+import { Lanes } from "../lanes.ts";
 import { Collection } from "../store/collection.ts";
 import type { Documents } from "../store/store.ts";
-import { Lanes } from "./lanes.ts";
 import { partsAmong } from "./parts.ts";
 import type { Shelf } from "./shelf.ts";
 

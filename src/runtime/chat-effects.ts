@@ -66,8 +66,8 @@ async function call(context: Context, turn: Turn): Promise<ChatEvent> {
   return { type: "replied", agent: agent.name, purpose, ...reply, calls };
 }
 
-function folderOf({ services, run, chat }: Context): WorkingFolder {
-  return new WorkingFolder(services.store.files, run, chat.files);
+function folderOf({ services, run, chat, signal }: Context): WorkingFolder {
+  return new WorkingFolder(services.store.files, run, chat.files, signal);
 }
 
 /** A person approves the exact text of the arguments, so only those that need no approval are repaired. */

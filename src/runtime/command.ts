@@ -37,7 +37,7 @@ export interface Context extends Visitor, Office {
 export type Reply = Omit<Card, "kind"> | string;
 
 /** A button in a command's answer, and the form that it may open. `subject` is whatever the button was made with. */
-export interface FollowUp {
+interface FollowUp {
   form?(context: Context, subject: string): Promise<Pick<Form, "title" | "fields">>;
   act(context: Context, subject: string, values: Record<string, string>): Promise<Reply>;
 }

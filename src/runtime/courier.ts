@@ -1,4 +1,5 @@
 import { setTimeout as sleep } from "node:timers/promises";
+import { backOff } from "../back-off.ts";
 import type { StoredEvent } from "../pipeline/events.ts";
 import type { Run } from "../pipeline/state.ts";
 import { Bell } from "./bell.ts";
@@ -21,7 +22,6 @@ interface Round {
 
 /** How often a courier that hears nothing makes sure that the store and a worker are still there. */
 const QUIET_MS = 10_000;
-const LONGEST_BACKOFF_MS = 30_000;
 
 /** Posts one run's log, in order, and records each post after it is made. */
 export class Courier {
@@ -64,7 +64,10 @@ export class Courier {
         const next = this.#due.shift();
         if (next) await this.#deliver(journal.run, next);
         else if (journal.phase !== "working" || closing.aborted) return await this.#settle(journal);
-        else if (!(await bell.wait(QUIET_MS))) await onSilence();
+        else if (!(await bell.wait(QUIET_MS))) {
+          if (!(await services.store.log.summary(this.#id))) return;
+          await onSilence();
+        }
         if (next && !isBehind) continue;
         isBehind = false;
         await journal.catchUp(this.#take);
@@ -100,7 +103,7 @@ export class Courier {
 
   async #deliver(run: Run, dispatch: Dispatch): Promise<void> {
     const { services, closing, onGone } = this.#round;
-    for (let failures = 0; ; failures++) {
+    for (let failures = 1; ; failures++) {
       try {
         return await this.#attempt(run, dispatch);
       } catch (error) {
@@ -112,7 +115,7 @@ export class Courier {
         if (error.kind === "gone" || hasNoThread) return onGone(error.message);
         if (error.kind === "refused") return this.#explain(run, dispatch, error);
         this.#inDoubt = true;
-        await sleep(Math.min(LONGEST_BACKOFF_MS, 100 * 2 ** failures), undefined, { signal: closing });
+        await sleep(backOff(failures, { firstMs: 100 }), undefined, { signal: closing });
       }
     }
   }

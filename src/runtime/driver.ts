@@ -42,9 +42,15 @@ export async function drive(services: Services, id: string, { draining, onOutage
     return written !== undefined;
   };
 
+  let wasOut = false;
   const work = async (): Promise<void> => {
     await journal.catchUp();
     while (journal.run.worker === worker) {
+      if (wasOut) {
+        // Claiming again starts the run's clock afresh, so that the outage does not use up its time.
+        wasOut = !(await journal.append([{ type: "claimed", at: "", worker }]));
+        continue;
+      }
       const { events, effects } = journal.next;
       if (events.length > 0) {
         await record([]);
@@ -56,7 +62,7 @@ export async function drive(services: Services, id: string, { draining, onOutage
         continue;
       }
       if (effects.length === 0) return;
-      const halted = journal.run.paused || draining.aborted;
+      const halted = journal.run.paused || journal.run.queued !== undefined || draining.aborted;
       if (halted && !flight.isBusy) {
         const held = heldBack(effects);
         if (held.length === 0 || (await journal.append(held))) return;
@@ -76,7 +82,8 @@ export async function drive(services: Services, id: string, { draining, onOutage
   try {
     await outlast(draining, () =>
       work().catch(async (error: unknown) => {
-        if (isOutage(error)) await onOutage(error);
+        wasOut = isOutage(error);
+        if (wasOut) await onOutage(error);
         throw error;
       }),
     );

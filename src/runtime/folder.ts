@@ -1,6 +1,7 @@
 import type { FileRef } from "../chat/events.ts";
 import type { RunFiles } from "../store/store.ts";
 import type { Folder } from "../tools/tool.ts";
+import { outlast } from "./outage.ts";
 
 export async function storeFile(files: RunFiles, run: string, name: string, bytes: Uint8Array): Promise<FileRef> {
   return { name, size: bytes.length, hash: await files.put(run, bytes) };
@@ -14,8 +15,10 @@ export class WorkingFolder implements Folder {
   readonly #written = new Map<string, FileRef>();
   readonly #store: RunFiles;
   readonly #run: string;
+  readonly #signal: AbortSignal;
 
-  constructor(store: RunFiles, run: string, files: ReadonlyMap<string, FileRef>) {
+  constructor(store: RunFiles, run: string, files: ReadonlyMap<string, FileRef>, signal: AbortSignal) {
+    this.#signal = signal;
     this.#store = store;
     this.#run = run;
     this.#files = new Map(files);
@@ -38,7 +41,8 @@ export class WorkingFolder implements Folder {
     if (!this.#files.has(name) && this.#files.size >= MOST_FILES) {
       throw new Error(`The working folder is full: it holds at most ${MOST_FILES} files.`);
     }
-    const file = await storeFile(this.#store, this.#run, name, bytes);
+    // Failing here would have the work that made the file done again.
+    const file = await outlast(this.#signal, () => storeFile(this.#store, this.#run, name, bytes));
     if (this.#files.get(name)?.hash === file.hash) return;
     this.#files.set(name, file);
     this.#written.set(name, file);

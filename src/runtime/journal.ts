@@ -135,11 +135,12 @@ export class Journal {
   }
 
   #store(after: number, events: readonly unknown[]): Promise<boolean> {
-    const { id, start } = this.#run;
+    const { id, start, queued } = this.#run;
     const { space, thread, isPrivate } = start.place;
     // A private thread's run is not among its channel's.
     const channel = (isPrivate && thread) || start.place.channel;
-    const summary = { id, space, channel, title: start.title, phase: this.phase, time: Date.now() };
+    // The queue is in the order of this time, so a message in its thread must not send a run to the back.
+    const summary = { id, space, channel, title: start.title, phase: this.phase, time: queued?.since ?? Date.now() };
     return this.#deps.store.log.append(summary, after, events);
   }
 }

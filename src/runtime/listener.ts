@@ -2,6 +2,7 @@ import { mentionsIn } from "../chat/mentions.ts";
 import { addressable } from "../chat/state.ts";
 import { findNamed } from "../department/names.ts";
 import { UserError } from "../errors.ts";
+import { Lanes } from "../lanes.ts";
 import { hearerIn } from "../pipeline/audience.ts";
 import type { RunEvent } from "../pipeline/events.ts";
 import { chatOf, isClosed, type Run, rootOf } from "../pipeline/state.ts";
@@ -10,7 +11,6 @@ import { isMember, isSteward, requireMember } from "./access.ts";
 import { takeUploads } from "./attachments.ts";
 import type { Command, Context, Office, Reply } from "./command.ts";
 import { commandIn } from "./command-line.ts";
-import { Lanes } from "./lanes.ts";
 import { isOutage, outlast } from "./outage.ts";
 import { platformOf } from "./post-office.ts";
 import { personRef } from "./runs.ts";
@@ -68,6 +68,8 @@ export class Listener {
   readonly #lanes = new Lanes();
   readonly #connectedAt = new Map<string, number>();
   readonly #startedAt = Date.now();
+  /** Records of threads whose missed messages could not be read just now, and must be looked for again. */
+  readonly #withGaps = new WeakSet<ThreadRecord>();
   /** Messages outside any run's thread that were answered lately. */
   readonly #answered = new Set<string>();
 
@@ -84,7 +86,7 @@ export class Listener {
       return held ? this.#inThread(context, message, held) : this.#outside(context, message);
     };
     // Whoever addresses the bot is told of an outage. Words for a team are kept until the store is back.
-    const expectsAnswer = message.mentionsBot || this.#isCommand(message);
+    const expectsAnswer = message.mentionsBot || message.opensThread || this.#isCommand(message);
     return this.#front.attend(message, (context) =>
       this.#lanes.run(`${place.space}/${place.thread ?? message.id}`, () =>
         expectsAnswer ? take(context) : outlast(this.#closing, () => take(context)),
@@ -138,10 +140,18 @@ export class Listener {
       if (until) return undefined;
       throw error;
     });
-    if (!missed) return held;
+    if (!missed) {
+      this.#withGaps.add(held);
+      return held;
+    }
     const earlier = missed.filter(({ id }) => !until || isLater(until, id));
-    for (const message of earlier)
-      await this.#front.attend(message, (context) => this.#inThread(context, message, held));
+    for (const message of earlier) {
+      await this.#front.attend(message, (context) =>
+        outlast(this.#closing, () => this.#inThread(context, message, held)),
+      );
+      // It may have been given up on, and must then stay unread.
+      this.#closing.throwIfAborted();
+    }
     const movesOn = !until && ourLast !== undefined && isLater(ourLast, held.after);
     if (until || movesOn || missed.length > 0) {
       await services.spaces.threads.set(
@@ -158,7 +168,7 @@ export class Listener {
     if (held.seen.includes(message.id)) return undefined;
     const markRead = (): Promise<void> => {
       held.seen = [...held.seen, message.id].slice(-REMEMBERED_MESSAGES);
-      if (isLater(message.id, held.after)) held.after = message.id;
+      if (isLater(message.id, held.after) && !this.#withGaps.has(held)) held.after = message.id;
       return spaces.threads.set(message.place.space, message.place.thread ?? "", held);
     };
     if (this.#isCommand(message)) {
@@ -211,8 +221,8 @@ export class Listener {
     );
     // The words are heard even if a file cannot be read.
     const failed = taken instanceof UserError;
-    if (!failed || text.trim())
-      await runs.act(run.id, (latest) => eventsFor(latest, held.path, message, failed ? { files: [] } : taken));
+    const decide = (latest: Run): RunEvent[] => eventsFor(latest, held.path, message, failed ? { files: [] } : taken);
+    if (!failed || text.trim()) await outlast(this.#closing, () => runs.act(run.id, decide));
     if (failed) throw taken;
   }
 

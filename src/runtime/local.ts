@@ -15,7 +15,7 @@ export class LocalRuntime extends Runtime {
   readonly #attended: boolean;
 
   private constructor(services: Services, commands: readonly Command[], attended: boolean) {
-    super(services, localQueue(services.log), commands, attended);
+    super(services, localQueue(services.log), commands, { attended, isLocal: true });
     this.services = services;
     this.#attended = attended;
   }

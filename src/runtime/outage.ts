@@ -1,6 +1,6 @@
 import { setTimeout as sleep } from "node:timers/promises";
+import { backOff } from "../back-off.ts";
 import { UserError } from "../errors.ts";
-import { retryDelay } from "../store/retry.ts";
 
 export const isOutage = (error: unknown): boolean => error instanceof UserError && error.code === "outage";
 
@@ -11,7 +11,7 @@ export async function outlast<T>(signal: AbortSignal, work: () => Promise<T>): P
       return await work();
     } catch (error) {
       if (!isOutage(error)) throw error;
-      await sleep(retryDelay(failures), undefined, { signal }).catch(() => Promise.reject(error));
+      await sleep(backOff(failures), undefined, { signal }).catch(() => Promise.reject(error));
     }
   }
 }

@@ -1,11 +1,11 @@
 import { setImmediate, setTimeout as sleep } from "node:timers/promises";
+import { backOff } from "../back-off.ts";
 import type { RunSummary } from "../store/store.ts";
 import { Courier } from "./courier.ts";
+import { isOutage } from "./outage.ts";
 import type { Runs } from "./runs.ts";
 import type { Services } from "./services.ts";
 import type { Surface } from "./surface.ts";
-
-const RETRY_MS = 2000;
 
 interface Errand {
   surface: Surface;
@@ -76,6 +76,7 @@ export class PostOffice {
 
   #dispatch(run: RunSummary, inDoubt: boolean): void {
     const { id, space } = run;
+    if (!this.#runs.isOurs(id)) return;
     if (this.#held.get(platformOf(space))?.set(id, run)) return;
     const surface = this.surfaceOf(space);
     const busy = this.#out.get(id);
@@ -86,10 +87,10 @@ export class PostOffice {
     const round = {
       ...{ services: this.#services, surface, closing: this.#closing },
       onGone: (reason: string): Promise<void> => this.#runs.stop(id, reason),
-      onSilence: (): Promise<void> => this.#runs.wake(id),
+      onSilence: (): Promise<void> => this.#runs.remind(id),
     };
     const follow = async (): Promise<void> => {
-      for (let doubt = inDoubt; out.again; ) {
+      for (let doubt = inDoubt, failures = 0; out.again; ) {
         const courier = new Courier(round, space, id, doubt);
         out.again = false;
         if (!out.courier?.thread) out.courier = courier;
@@ -100,8 +101,8 @@ export class PostOffice {
         } catch (error) {
           if (this.#closing.aborted) break;
           this.#services.log.error({ run: id, err: error }, "A run's posts are held up");
-          await this.warn(id);
-          await sleep(RETRY_MS);
+          if (isOutage(error)) await this.warn(id);
+          await sleep(backOff(++failures), undefined, { signal: this.#closing }).catch(() => {});
           out.again = doubt = true;
         }
       }

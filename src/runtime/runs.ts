@@ -3,12 +3,13 @@ import { setTimeout as sleep } from "node:timers/promises";
 import type { PersonRef } from "../chat/events.ts";
 import type { Definition } from "../department/pipeline-schema.ts";
 import { UserError } from "../errors.ts";
+import { Lanes } from "../lanes.ts";
 import { LOG_FORMAT, type RunEvent } from "../pipeline/events.ts";
 import { isClosed, type Run } from "../pipeline/state.ts";
 import type { RunQueue } from "../store/store.ts";
+import { oneLine } from "../words.ts";
 import { takeUploads } from "./attachments.ts";
 import { Journal } from "./journal.ts";
-import { Lanes } from "./lanes.ts";
 import { choiceOf } from "./meter.ts";
 import type { Services } from "./services.ts";
 import { compressorNamed } from "./space-tools.ts";
@@ -37,20 +38,26 @@ export interface Launch {
 
 export const personRef = ({ id, name }: PersonRef): PersonRef => ({ id, name });
 
-function titleOf(task: string): string {
-  const line = [...task.trim().replace(/\s+/g, " ").slice(0, 200)];
-  return line.length > 80 ? `${line.slice(0, 79).join("").trimEnd()}…` : line.join("");
-}
-
 /** Starts runs, and writes what people do into their logs. */
 export class Runs {
   readonly #services: Services;
   readonly #queue: RunQueue;
   readonly #admission = new Lanes();
+  /** Only a local process has these. On Redis it shares its space with others like it, and leaves their runs alone. */
+  readonly #own: Set<string> | undefined;
 
-  constructor(services: Services, queue: RunQueue) {
+  constructor(services: Services, queue: RunQueue, isLocal: boolean) {
     this.#services = services;
     this.#queue = queue;
+    this.#own = isLocal ? new Set() : undefined;
+  }
+
+  isOurs(id: string): boolean {
+    return this.#own?.has(id) ?? true;
+  }
+
+  adopt(id: string): void {
+    this.#own?.add(id);
   }
 
   async start(launch: Launch): Promise<Run> {
@@ -75,11 +82,12 @@ export class Runs {
     const windows = Object.fromEntries(["", ...names].map((name) => [name, models.window(name || undefined, choice)]));
 
     const id = randomBytes(9).toString("hex");
+    this.adopt(id);
     const review =
       attended && input.start !== false && (definition.kind === "pipeline" || definition.human !== "NEVER");
     const started = {
       by,
-      title: titleOf(task),
+      title: oneLine(task, 80),
       place,
       message,
       attended,
@@ -118,6 +126,7 @@ export class Runs {
     for (;;) {
       const events = decide(journal.run);
       if (events.length === 0) return journal.run;
+      this.adopt(id);
       // A run that has waited or ended needs room again, like a new one.
       const needsRoom = journal.phase === "waiting" || journal.phase === "ended";
       const write = (queueing: RunEvent[] = []): Promise<boolean> => journal.append(events, queueing);
@@ -137,6 +146,11 @@ export class Runs {
     return this.#queue
       .wake(id)
       .catch((error: unknown) => this.#services.log.warn({ run: id, err: error }, "A run could not be woken"));
+  }
+
+  /** Wakes a run that has gone silent, in case that was lost. A local queue loses none. */
+  async remind(id: string): Promise<void> {
+    if (!this.#own) await this.wake(id);
   }
 
   /** Lets queued runs begin, oldest first, while the space has room. */
@@ -177,6 +191,8 @@ export class Runs {
   /** Calls `write` with the event that queues a run, or with none if the space has room. */
   #inLine<T>(space: string, write: (queueing: RunEvent[]) => Promise<T>): Promise<T> {
     const { store, settings } = this.#services;
+    // Runs that dead local processes left at work would fill the space for good.
+    if (this.#own) return write([]);
     return this.#admission.run(space, async () => {
       const ahead = (await store.log.list({ space, phase: "queued", limit: LONGEST_QUEUE })).length;
       const hasRoom = ahead === 0 && (await this.#atWork(space)) < settings.CONVEYER_SPACE_RUNS;

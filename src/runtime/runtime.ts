@@ -35,10 +35,15 @@ export class Runtime {
   readonly #hosts = new Map<string, Host>();
   #expiry: NodeJS.Timeout | undefined;
 
-  constructor(services: Services, queue: RunQueue, commands: readonly Command[], attended = true) {
+  constructor(
+    services: Services,
+    queue: RunQueue,
+    commands: readonly Command[],
+    { attended = true, isLocal = false } = {},
+  ) {
     this.#services = services;
     this.#queue = queue;
-    this.runs = new Runs(services, queue);
+    this.runs = new Runs(services, queue, isLocal);
     this.post = new PostOffice(services, this.runs, this.#closing.signal);
     const office: Office = {
       services,
@@ -88,6 +93,7 @@ export class Runtime {
     const left = resume ? await Promise.all([log.unsettled(), log.list({ phase: "queued", limit: 1000 })]) : [];
     const [unfinished = [], queued = []] = left.map((runs) => runs.filter(({ space }) => platformOf(space) === name));
     await Promise.all([...unfinished, ...queued].map((run) => this.#pauseUnlessServed(host, run)));
+    for (const { id } of unfinished) this.runs.adopt(id);
     this.post.begin(name, unfinished);
     // Missed messages come first, or a result could be delivered with one of them unread.
     const goOn = unfinished.map(async (run) => {

@@ -1,4 +1,5 @@
 import pLimit from "p-limit";
+import { unlessAborted } from "../abort.ts";
 import { UserError } from "../errors.ts";
 import type { Logger } from "../logger.ts";
 import type { Settings } from "../settings.ts";
@@ -6,7 +7,6 @@ import type { Folder } from "../tools/tool.ts";
 import { type Choice, chooseSandbox } from "./choose.ts";
 import { MAX_FILE_BYTES, readFolder, saveChanges, saveFile, whatFits } from "./files.ts";
 import { type Cap, type Language, LIMITS, type Limits, MIB } from "./job.ts";
-import { unlessAborted } from "./waiting.ts";
 
 export interface Program {
   language: Language;

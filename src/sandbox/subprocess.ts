@@ -4,9 +4,9 @@ import { extname } from "node:path";
 import { fileURLToPath, pathToFileURL } from "node:url";
 import { Worker } from "node:worker_threads";
 import pLimit from "p-limit";
+import { unlessAborted } from "../abort.ts";
 import { UserError } from "../errors.ts";
 import { LIMITS, type Limits, MIB } from "./job.ts";
-import { unlessAborted } from "./waiting.ts";
 
 /** Runs beside the work, which may never yield. Node's own heap limit does not count buffers or WebAssembly. */
 const WATCHDOG = `

@@ -1,5 +1,5 @@
+import { backOff } from "../back-off.ts";
 import type { Logger } from "../logger.ts";
-import { retryDelay } from "./retry.ts";
 import type { RunQueue } from "./store.ts";
 
 /** First come, first served, within this process. It needs no storage: a restart wakes the unsettled runs. */
@@ -36,7 +36,7 @@ export function localQueue(log: Logger): RunQueue {
     } catch (err) {
       log.warn({ err, run }, "Work on a run failed and will be tried again");
       const failures = (retry?.failures ?? 0) + 1;
-      if (!closed) retries.set(run, { failures, timer: setTimeout(wake, retryDelay(failures), run) });
+      if (!closed) retries.set(run, { failures, timer: setTimeout(wake, backOff(failures), run) });
     }
     inHand.delete(run);
     handOut();

@@ -16,7 +16,7 @@ export interface RunSummary {
   channel: string;
   title: string;
   phase: RunPhase;
-  /** Of the last event, in milliseconds. */
+  /** Of the last event, or of joining the queue, in milliseconds. */
   time: number;
 }
 

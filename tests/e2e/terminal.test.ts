@@ -55,6 +55,8 @@ test.each([
   const office = await openOffice(script);
   const ended = await office.run(["run", office.write("pair.json", { ...PAIR, limits }), "Write.", "--json"]);
   expect({ code: ended.code, status: ended.json().status }).toEqual({ code, status });
+  await office.run(["import", "pair.json"]);
+  expect((await office.run(["department", "run", "pair", "Write."])).code).toBe(code);
 });
 
 test("without a TTY an agent that asks is told to assume", async () => {

@@ -43,7 +43,7 @@ export function statusOf(run: Run, unit: Unit): { words: string; tone: NonNullab
     return { words: ENDINGS[status], tone: status === "agreed" ? "good" : status === "failed" ? "bad" : "warning" };
   }
   if (run.units.get("")?.end) return { words: "Stopped", tone: "warning" };
-  if (run.queued) return { words: `Queued, number ${run.queued} in line`, tone: "warning" };
+  if (run.queued) return { words: `Queued, number ${run.queued.position} in line`, tone: "warning" };
   if (run.paused) return { words: "Paused", tone: "warning" };
   if (descendants(unit).some(({ stall }) => stall)) return { words: "Needs attention", tone: "bad" };
   return { words: descendants(unit).some(asksPeople) ? "Waiting for you" : "Working", tone: "working" };

@@ -4,6 +4,7 @@ import type { RunLog } from "../store.ts";
 import type { Watchers } from "../watchers.ts";
 import { answer } from "./connection.ts";
 import { KEYS } from "./keys.ts";
+import { parseSummary } from "./summary.ts";
 
 const HEARTBEAT_MS = 1000;
 
@@ -27,7 +28,7 @@ export async function followAppends(redis: Redis, runs: RunLog, watchers: Watche
 
   redis.on("close", fallBehind).on("message", (_channel, summary) => {
     try {
-      watchers.notify(JSON.parse(summary));
+      watchers.notify(parseSummary(summary));
     } catch {
       log.warn({ channel }, "Ignored a message in Redis that is not from Conveyer");
     }

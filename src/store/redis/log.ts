@@ -3,6 +3,7 @@ import type { RunLog, RunSummary } from "../store.ts";
 import type { Watchers } from "../watchers.ts";
 import { answer, script } from "./connection.ts";
 import { KEYS } from "./keys.ts";
+import { parseSummary } from "./summary.ts";
 
 const APPEND = `
   local events, run, unsettled = unpack(KEYS)
@@ -39,7 +40,7 @@ export function redisLog(redis: Redis, watchers: Watchers): RunLog {
   async function summaries(list: string, before?: number, offset = 0, limit = Infinity): Promise<RunSummary[]> {
     const range = [before === undefined ? "+inf" : `(${before}`, offset, Math.min(limit, Number.MAX_SAFE_INTEGER)];
     const found = await script<string[]>(redis, LIST, [list], [KEYS.run(""), ...range]);
-    return found.map((summary) => JSON.parse(summary));
+    return found.map((summary) => parseSummary(summary));
   }
 
   return {
@@ -57,7 +58,7 @@ export function redisLog(redis: Redis, watchers: Watchers): RunLog {
 
     async summary(run): Promise<RunSummary | undefined> {
       const summary = await answer(redis.hget(KEYS.run(run), "summary"));
-      return summary === null ? undefined : JSON.parse(summary);
+      return summary === null ? undefined : parseSummary(summary);
     },
 
     list: (query) => summaries(KEYS.list(query), query.before, query.offset, query.limit),

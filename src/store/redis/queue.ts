@@ -1,8 +1,8 @@
 import { type Job, Queue, Worker } from "bullmq";
 import { Redis } from "ioredis";
+import { backOff } from "../../back-off.ts";
 import { messageOf } from "../../errors.ts";
 import type { Logger } from "../../logger.ts";
-import { retryDelay } from "../retry.ts";
 import type { RunQueue } from "../store.ts";
 import { answer, connect, inTime, reconnectDelay } from "./connection.ts";
 
@@ -25,7 +25,7 @@ export async function openRedisQueue(url: string, log: Logger): Promise<RunQueue
     streams: { events: { maxLen: 10 } },
     defaultJobOptions: {
       attempts: FOREVER,
-      backoff: { type: "retryDelay" },
+      backoff: { type: "backOff" },
       removeOnComplete: true,
       removeOnFail: true,
       stackTraceLimit: 0,
@@ -103,7 +103,7 @@ function startWorker(
     prefix: PREFIX,
     concurrency,
     runRetryDelay: 1000,
-    settings: { backoffStrategy: retryDelay },
+    settings: { backoffStrategy: (failures) => backOff(failures) },
   });
   const note = (error: Error): void => log.debug({ reason: messageOf(error) }, "The queue's worker had an error");
   connection.on("error", note);

@@ -12,7 +12,7 @@ import {
 import type { Card, FileData, Speech } from "../../runtime/surface.ts";
 import { clip } from "../parts.ts";
 import { channelIdOf, guildIdOf } from "./channels.ts";
-import { literal, oneLine } from "./text.ts";
+import { literal, unbroken } from "./text.ts";
 
 /** Discord's limits. */
 export const CONTENT_LIMIT = 2000;
@@ -57,11 +57,11 @@ function rawFiles(files: FileData[] = [], shown?: FileData): RawFile[] {
 }
 
 function titleOf({ title = "" }: Card): string {
-  return clip(literal(oneLine(title)), TITLE_LIMIT);
+  return clip(literal(unbroken(title)), TITLE_LIMIT);
 }
 
 function fieldsOf({ facts = [] }: Card): APIEmbedField[] {
-  const cell = (text: string, limit: number): string => clip(literal(oneLine(text)), limit) || "–";
+  const cell = (text: string, limit: number): string => clip(literal(unbroken(text)), limit) || "–";
   return facts.map(([label, value]) => ({
     name: cell(label, FACT_LABEL_LIMIT),
     // Discord draws a mention as the member's name, and in an embed it pings nobody.
@@ -89,7 +89,7 @@ function buttonsOf({ buttons = [] }: Card): APIButtonComponent[] {
     type: ComponentType.Button,
     style: style ? STYLES[style] : ButtonStyle.Secondary,
     custom_id: id,
-    label: clip(oneLine(label), LABEL_LIMIT) || "…",
+    label: clip(unbroken(label), LABEL_LIMIT) || "…",
   }));
 }
 
@@ -104,7 +104,7 @@ export function drawCard(card: Card): Drawn {
   const buttons = buttonsOf(card);
   if (card.link) {
     const url = `https://discord.com/channels/${guildIdOf(card.link.to.space)}/${channelIdOf(card.link.to)}`;
-    const label = clip(oneLine(card.link.label), LABEL_LIMIT);
+    const label = clip(unbroken(card.link.label), LABEL_LIMIT);
     if (buttons.length < BUTTON_LIMIT)
       buttons.push({ type: ComponentType.Button, style: ButtonStyle.Link, label, url });
     else lines.push(`[${literal(label)}](${url})`);

@@ -1,13 +1,13 @@
 import { randomBytes } from "node:crypto";
 import { Routes } from "discord.js";
 import { z } from "zod";
+import { Lanes } from "../../lanes.ts";
 import type { Card } from "../../runtime/surface.ts";
 import { type Api, codeOf, repeating } from "./api.ts";
 import { placeOf, spaceOf } from "./channels.ts";
 import { drawCard } from "./draw.ts";
 import { type Inbox, NOT_IN_DMS } from "./inbox.ts";
 import { incomingOf, isFromPerson, type Message, messageSchema } from "./incoming.ts";
-import { Lanes } from "./lanes.ts";
 import { notServed } from "./served.ts";
 import { splitCard } from "./split.ts";
 

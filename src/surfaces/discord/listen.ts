@@ -1,12 +1,12 @@
 import { type Client, GatewayDispatchEvents as Dispatch, Events } from "discord.js";
 import { z } from "zod";
 import { messageOf } from "../../errors.ts";
+import { Lanes } from "../../lanes.ts";
 import type { Logger } from "../../logger.ts";
 import { guildIdOf, spaceOf } from "./channels.ts";
 import { Hearing } from "./hearing.ts";
 import type { Inbox } from "./inbox.ts";
 import { serveInteraction } from "./interactions.ts";
-import { Lanes } from "./lanes.ts";
 import { registerCustomCommands } from "./slash-commands.ts";
 import type { Webhooks } from "./webhooks.ts";
 

@@ -1,5 +1,5 @@
 import { clip } from "../parts.ts";
-import { literal, oneLine } from "./text.ts";
+import { literal, unbroken } from "./text.ts";
 
 const NAME_LIMIT = 80;
 
@@ -9,7 +9,7 @@ const DOT = /(?<=d)·(?=iscord)|(?<=c)·(?=lyde)|(?<=^e)·(?=veryone$)|(?<=^h)·
 
 /** The nearest name that Discord lets a webhook take. */
 export function personaName(name: string): string {
-  const plain = oneLine(name.replace(/\p{Cf}/gu, "").replace(/`{3,}/g, "`"));
+  const plain = unbroken(name.replace(/\p{Cf}/gu, "").replace(/`{3,}/g, "`"));
   return clip(plain.replace(REFUSED, "$&·"), NAME_LIMIT) || "Agent";
 }
 

@@ -14,7 +14,7 @@ import { type Channels, channelIdOf } from "./channels.ts";
 import { type Drawn, drawCard, drawSpeech } from "./draw.ts";
 import { namePrefix, personaName } from "./persona-name.ts";
 import { LOCKED, sparingFiles } from "./refusals.ts";
-import { oneLine } from "./text.ts";
+import { unbroken } from "./text.ts";
 import type { Webhook, Webhooks } from "./webhooks.ts";
 
 /** Discord's limits. It fetches an avatar itself, so an emoji is of no use. */
@@ -25,7 +25,7 @@ const created = z.object({ id: z.string() });
 
 function threadFields(title: string): { name: string; auto_archive_duration: number } {
   return {
-    name: clip(oneLine(title), THREAD_NAME_LIMIT) || "Run",
+    name: clip(unbroken(title), THREAD_NAME_LIMIT) || "Run",
     auto_archive_duration: ThreadAutoArchiveDuration.OneDay,
   };
 }

@@ -1,9 +1,9 @@
+import { Lanes } from "../../lanes.ts";
 import type { Card, Incoming, Place, Post, Sent, Surface } from "../../runtime/surface.ts";
 import type { Api } from "./api.ts";
 import type { Application } from "./application.ts";
 import { Archive } from "./archive.ts";
 import { type Channels, channelIdOf } from "./channels.ts";
-import { Lanes } from "./lanes.ts";
 import { Poster } from "./poster.ts";
 import { postError } from "./refusals.ts";
 import { split, splitCard } from "./split.ts";

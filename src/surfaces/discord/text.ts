@@ -1,4 +1,4 @@
-export function oneLine(text: string): string {
+export function unbroken(text: string): string {
   return text.replace(/[\s\p{Cc}]+/gu, " ").trim();
 }
 

@@ -1,4 +1,5 @@
 import { App, SocketModeReceiver } from "@slack/bolt";
+import { backOff } from "../../back-off.ts";
 import { messageOf, UserError } from "../../errors.ts";
 import type { Desk } from "../../runtime/desk.ts";
 import { type Api, boltLogger, clientOptions, isTokenFault, refusalOf, retryAfterMs } from "./api.ts";
@@ -8,7 +9,6 @@ import { appTokenFault, unreachable } from "./refusals.ts";
 import type { Session } from "./session.ts";
 
 const FIRST_WAIT_MS = 100;
-const LONGEST_WAIT_MS = 30_000;
 const ATTEMPTS_AT_START = 5;
 
 interface Wiring {
@@ -106,7 +106,7 @@ export class Connection {
         const reason = refusal ? appTokenFault(refusal) : unreachable(error);
         if (givesUp(error, failures)) throw new UserError(reason, refusal ? "setup" : "outage");
         log.warn(`${reason} Trying again.`);
-        await api.pause(retryAfterMs(error) ?? Math.min(FIRST_WAIT_MS * 2 ** failures, LONGEST_WAIT_MS));
+        await api.pause(retryAfterMs(error) ?? backOff(failures + 1, { firstMs: FIRST_WAIT_MS }));
       }
     }
   }

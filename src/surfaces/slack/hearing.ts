@@ -1,6 +1,6 @@
 import { z } from "zod";
+import { Lanes } from "../../lanes.ts";
 import type { Desk } from "../../runtime/desk.ts";
-import { Lanes } from "../../runtime/lanes.ts";
 import type { Card } from "../../runtime/surface.ts";
 import { answer } from "./answers.ts";
 import { incomingOf, isFromPerson } from "./incoming.ts";

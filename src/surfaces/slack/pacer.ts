@@ -1,4 +1,4 @@
-import { Lanes } from "../../runtime/lanes.ts";
+import { Lanes } from "../../lanes.ts";
 
 interface Rate {
   /** How many jobs may start at once after a quiet time. */

@@ -1,5 +1,5 @@
 import { z } from "zod";
-import { Lanes } from "../../runtime/lanes.ts";
+import { Lanes } from "../../lanes.ts";
 import {
   type Card,
   type Incoming,

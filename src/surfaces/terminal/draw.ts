@@ -1,6 +1,7 @@
 import { styleText } from "node:util";
 import { wrapAnsi } from "fast-wrap-ansi";
 import type { Card, Speech } from "../../runtime/surface.ts";
+import { inColumns } from "../../words.ts";
 
 type Style = Parameters<typeof styleText>[0];
 
@@ -25,14 +26,7 @@ function alignTables(text: string): string {
           .map((cell) => cell.trim()),
       );
     const body = rows.filter((row) => !row.every((cell) => /^:?-+:?$/.test(cell)));
-    const width = (column: number): number => Math.max(...body.map((row) => row[column]?.length ?? 0));
-    const lines = body.map((row) =>
-      row
-        .map((cell, column) => cell.padEnd(width(column)))
-        .join("  ")
-        .trimEnd(),
-    );
-    return lines.join("\n") + (table.endsWith("\n") ? "\n" : "");
+    return inColumns(body) + (table.endsWith("\n") ? "\n" : "");
   });
 }
 

@@ -55,8 +55,8 @@ async function answerTo(parts: Parts, line: string): Promise<Card | undefined> {
     const choice = (
       await parts.console.ask({ label: "Continue with the last team (c), or build a new one (b)" })
     )?.trim();
-    if (/^c/i.test(choice ?? "")) return hear(true);
-    if (!/^b/i.test(choice ?? "")) return { kind: "card", text: "Nothing was started." };
+    if (/^c(ontinue)?$/i.test(choice ?? "")) return hear(true);
+    if (!/^b(uild)?$/i.test(choice ?? "")) return { kind: "card", text: "Nothing was started." };
   }
   return desk.command(inChannel, "department build", { request: text, ...(uploads[0] && { file: uploads[0] }) });
 }

@@ -11,9 +11,9 @@ import {
   type Tool as McpTool,
   ToolListChangedNotificationSchema,
 } from "@modelcontextprotocol/sdk/types.js";
+import { unlessAborted } from "../../abort.ts";
 import { UserError } from "../../errors.ts";
 import type { Logger } from "../../logger.ts";
-import { unlessAborted } from "../../sandbox/waiting.ts";
 import { NoAnswer } from "../tool.ts";
 import type { ServerConfig } from "./config.ts";
 

@@ -1,9 +1,9 @@
 import { lookup } from "node:dns/promises";
 import { isIP, type LookupFunction } from "node:net";
 import ipaddr from "ipaddr.js";
+import { unlessAborted } from "../../abort.ts";
 import { UserError } from "../../errors.ts";
 import { MIB } from "../../sandbox/job.ts";
-import { unlessAborted } from "../../sandbox/waiting.ts";
 
 const DEADLINE_SECONDS = 30;
 const MOST_REDIRECTS = 5;
