@@ -1,10 +1,11 @@
 import { randomUUID } from "node:crypto";
+import { setTimeout as sleep } from "node:timers/promises";
 import type { Effect, RunEvent } from "../pipeline/events.ts";
 import { Backlog } from "./backlog.ts";
 import { Bell } from "./bell.ts";
 import { Flight } from "./flight.ts";
 import { Journal } from "./journal.ts";
-import { isOutage, outlast } from "./outage.ts";
+import { isOutage, MESSAGE_RETRY_MS, outlast } from "./outage.ts";
 import type { Services } from "./services.ts";
 
 const BACKLOG_POLL_MS = 250;
@@ -49,6 +50,8 @@ export async function drive(services: Services, id: string, { draining, onOutage
       if (wasOut) {
         // Claiming again starts the run's clock afresh, so that the outage does not use up its time.
         wasOut = !(await journal.append([{ type: "claimed", at: "", worker }]));
+        await sleep(2 * MESSAGE_RETRY_MS);
+        await journal.catchUp();
         continue;
       }
       const { events, effects } = journal.next;

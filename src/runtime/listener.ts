@@ -11,7 +11,7 @@ import { isMember, isSteward, requireMember } from "./access.ts";
 import { takeUploads } from "./attachments.ts";
 import type { Command, Context, Office, Reply } from "./command.ts";
 import { commandIn } from "./command-line.ts";
-import { isOutage, outlast } from "./outage.ts";
+import { isOutage, MESSAGE_RETRY_MS, outlast } from "./outage.ts";
 import { platformOf } from "./post-office.ts";
 import { personRef } from "./runs.ts";
 import type { ThreadRecord } from "./spaces.ts";
@@ -89,7 +89,7 @@ export class Listener {
     const expectsAnswer = message.mentionsBot || message.opensThread || this.#isCommand(message);
     return this.#front.attend(message, (context) =>
       this.#lanes.run(`${place.space}/${place.thread ?? message.id}`, () =>
-        expectsAnswer ? take(context) : outlast(this.#closing, () => take(context)),
+        expectsAnswer ? take(context) : this.#outlast(message, () => take(context)),
       ),
     );
   }
@@ -111,6 +111,11 @@ export class Listener {
   /** Reads what was missed in each of a run's threads. */
   async catchUp(run: RunSummary): Promise<void> {
     for (const place of await threadsOf(this.#office, run)) await this.#readMissed(place);
+  }
+
+  /** A message with files is tried less often, since each try downloads them. */
+  #outlast<T>({ uploads }: Incoming, work: () => Promise<T>): Promise<T> {
+    return outlast(this.#closing, work, uploads.length > 0 ? undefined : MESSAGE_RETRY_MS);
   }
 
   async #readMissed(place: Place): Promise<void> {
@@ -147,7 +152,7 @@ export class Listener {
     const earlier = missed.filter(({ id }) => !until || isLater(until, id));
     for (const message of earlier) {
       await this.#front.attend(message, (context) =>
-        outlast(this.#closing, () => this.#inThread(context, message, held)),
+        this.#outlast(message, () => this.#inThread(context, message, held)),
       );
       // It may have been given up on, and must then stay unread.
       this.#closing.throwIfAborted();
@@ -222,7 +227,7 @@ export class Listener {
     // The words are heard even if a file cannot be read.
     const failed = taken instanceof UserError;
     const decide = (latest: Run): RunEvent[] => eventsFor(latest, held.path, message, failed ? { files: [] } : taken);
-    if (!failed || text.trim()) await outlast(this.#closing, () => runs.act(run.id, decide));
+    if (!failed || text.trim()) await outlast(this.#closing, () => runs.act(run.id, decide), MESSAGE_RETRY_MS);
     if (failed) throw taken;
   }
 

@@ -24,11 +24,8 @@ function failing() {
 
 it("halts visibly on a full disk, and then goes on with the reply and the message that came meanwhile", async () => {
   const { disk, wrap } = failing();
-  const [draft, edit] = [gate("A draft. @Editor"), gate("Edited. @Writer")];
-  const room = await openRoom(
-    lines({ Writer: [draft, ({ all }) => `@final ${/Be brief/.exec(all)}`], Editor: [edit] }),
-    { wrap },
-  );
+  const draft = gate("@final A long draft.");
+  const room = await openRoom(lines({ Writer: [draft, ({ last }) => `@final ${/Be brief/.exec(last)}`] }), { wrap });
   await room.run(pair);
   await expect.poll(() => draft.reached).toBe(true);
   disk.fault = new UserError("The disk is full.", "outage");
@@ -38,9 +35,8 @@ it("halts visibly on a full disk, and then goes on with the reply and the messag
   await expect.poll(() => room.board.posts.at(-1).title).toBe("Halted");
   disk.fault = undefined;
   expect(await heard).toBeUndefined();
-  edit.release();
   expect((await room.cardWith("Approve")).text).toBe("Be brief");
-  expect(room.model.log()).toEqual(["speak:Writer", "speak:Editor", "speak:Writer", "vote:Editor"]);
+  expect(room.model.log()).toEqual(["speak:Writer", "speak:Writer", "vote:Editor"]);
   expect(room.board.posts.filter(({ title }) => title === "Halted")).toHaveLength(1);
 });
 
