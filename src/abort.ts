@@ -2,8 +2,8 @@ import { setMaxListeners } from "node:events";
 
 /** Returns the way to stop listening. `AbortSignal.any` is no substitute: on Node 20 it leaks on a long-lived signal. */
 export function onAbort(signal: AbortSignal, react: () => void): () => void {
-  // All the calls of a run share its signal, and Node warns past ten listeners.
-  setMaxListeners(0, signal);
+  // All the calls of a run share its signal, and Node warns past ten listeners. With 0 for no limit, `fetch` would throw.
+  setMaxListeners(Infinity, signal);
   signal.addEventListener("abort", react, { once: true });
   return () => signal.removeEventListener("abort", react);
 }

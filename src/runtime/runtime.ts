@@ -19,7 +19,7 @@ type Host = Pick<Platform, "name" | "surface"> & Partial<Pick<Platform, "diagnos
 function controller(): AbortController {
   const made = new AbortController();
   // Every run in hand listens.
-  setMaxListeners(0, made.signal);
+  setMaxListeners(Infinity, made.signal);
   return made;
 }
 

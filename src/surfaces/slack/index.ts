@@ -34,7 +34,7 @@ class Slack implements Platform {
     this.#settings = settings;
     this.#log = log;
     // Every channel that waits its turn listens to this one signal.
-    setMaxListeners(0, this.#closing.signal);
+    setMaxListeners(Infinity, this.#closing.signal);
     this.#api = this.#apiWith(settings.SLACK_BOT_TOKEN, (refusal) => this.#lose(botTokenFault(refusal)));
     this.surface = new SlackSurface(this.#api, () => this.#signIn());
     this.lost = new Promise((resolve) => {
