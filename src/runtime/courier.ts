@@ -9,7 +9,7 @@ import { type Dispatch, Presenter } from "./showing/presenter.ts";
 import type { Delivery } from "./spaces.ts";
 import { type FileData, type Place, type Post, PostError, type Sent, type Surface } from "./surface.ts";
 
-interface Round {
+export interface Round {
   services: Services;
   surface: Surface;
   /** Fires when the process is ending: what is due is posted, and nothing more is waited for. */
@@ -18,10 +18,14 @@ interface Round {
   onGone(reason: string): Promise<void>;
   /** The run has work, and has done none for a while. Perhaps no worker was ever told of it. */
   onSilence(): Promise<void>;
+  /** A thread was there for a while before it was known to be the run's, so nobody has heard what is in it. */
+  onUnread(thread: Place): void;
 }
 
 /** How often a courier that hears nothing makes sure that the store and a worker are still there. */
 const QUIET_MS = 10_000;
+/** Too short for anyone to write in. */
+const MOMENT_MS = 20;
 
 /** Posts one run's log, in order, and records each post after it is made. */
 export class Courier {
@@ -33,13 +37,14 @@ export class Courier {
   #due: Dispatch[] = [];
   /** The next post may already have been made, by a process that died or a request that got no answer. */
   #inDoubt: boolean;
-  readonly #wasInterrupted: boolean;
+  /** After a crash or a slow or lost answer, people may have written in a thread before it is recorded. */
+  #isLate: boolean;
 
   constructor(round: Round, space: string, id: string, inDoubt: boolean) {
     this.#round = round;
     this.#space = space;
     this.#id = id;
-    this.#inDoubt = this.#wasInterrupted = inDoubt;
+    this.#inDoubt = this.#isLate = inDoubt;
     this.#presenter = new Presenter(round.services.settings.CONVEYER_AVATAR);
   }
 
@@ -114,7 +119,7 @@ export class Courier {
           error.kind === "refused" && dispatch.opens && cards[dispatch.slot ?? ""] && !threads[dispatch.thread];
         if (error.kind === "gone" || hasNoThread) return onGone(error.message);
         if (error.kind === "refused") return this.#explain(run, dispatch, error);
-        this.#inDoubt = true;
+        this.#inDoubt = this.#isLate = true;
         await sleep(backOff(failures, { firstMs: 100 }), undefined, { signal: closing });
       }
     }
@@ -142,7 +147,7 @@ export class Courier {
     const { place: origin, message: under } = run.start;
     const isFirst = opens !== undefined && dispatch.thread === "" && !this.thread;
     const given =
-      isFirst && !origin.thread && under ? await surface.thread({ id: under, place: origin }, opens) : undefined;
+      isFirst && !origin.thread && under ? await this.#threadUnder({ id: under, place: origin }, opens) : undefined;
     const thread = threads[dispatch.thread] ?? given ?? (origin.thread ? origin : undefined);
     const post = await this.#assemble(dispatch, thread);
     const resumeAt = this.#delivery.seq === seq && this.#delivery.post === index ? this.#delivery.part : 0;
@@ -163,7 +168,7 @@ export class Courier {
     if (!opens || !anchor || threads[dispatch.thread]) return;
     // In a thread that was there before the run, what was written before its first post is not for it.
     const after = origin.thread ? (under ?? anchor.id) : undefined;
-    await this.#openThread(dispatch.thread, thread ?? (await surface.thread(anchor, opens)), after);
+    await this.#openThread(dispatch.thread, thread ?? (await this.#threadUnder(anchor, opens)), after);
   }
 
   async #send(place: Place, part: Post): Promise<Sent> {
@@ -177,15 +182,22 @@ export class Courier {
     return sent;
   }
 
+  async #threadUnder(sent: Sent, title: string): Promise<Place> {
+    const began = Date.now();
+    const thread = await this.#round.surface.thread(sent, title);
+    this.#isLate ||= Date.now() - began > MOMENT_MS;
+    return thread;
+  }
+
   async #openThread(path: string, place: Place, after: string | undefined): Promise<void> {
     const { threads } = this.#round.services.spaces;
     const id = place.thread ?? "";
     const known = await threads.get(this.#space, id);
-    // A thread that is opened again after a crash may have been written in since, so it counts as unread.
-    const readAt = this.#wasInterrupted ? 0 : Date.now();
+    const readAt = this.#isLate ? 0 : Date.now();
     if (known?.run !== this.#id) await threads.set(this.#space, id, { run: this.#id, path, after, seen: [], readAt });
     this.#delivery.threads[path] = place;
     await this.#save(this.#delivery);
+    if (this.#isLate) this.#round.onUnread(place);
   }
 
   async #assemble({ post, files = [] }: Dispatch, thread: Place | undefined): Promise<Post> {

@@ -100,7 +100,7 @@ export class Listener {
     const sweep = async (): Promise<void> => {
       for await (const place of threadsToRead(this.#office, platform, this.#closing)) {
         if (this.#connectedAt.get(platform) !== since) return;
-        await this.#readMissed(place);
+        await this.readMissed(place);
       }
     };
     this.#lanes.run(platform, sweep).catch((error: unknown) => {
@@ -110,7 +110,7 @@ export class Listener {
 
   /** Reads what was missed in each of a run's threads. */
   async catchUp(run: RunSummary): Promise<void> {
-    for (const place of await threadsOf(this.#office, run)) await this.#readMissed(place);
+    for (const place of await threadsOf(this.#office, run)) await this.readMissed(place);
   }
 
   /** A message with files is tried less often, since each try downloads them. */
@@ -118,7 +118,8 @@ export class Listener {
     return outlast(this.#closing, work, uploads.length > 0 ? undefined : MESSAGE_RETRY_MS);
   }
 
-  async #readMissed(place: Place): Promise<void> {
+  /** Never rejects. */
+  async readMissed(place: Place): Promise<void> {
     const { services, serves } = this.#office;
     const { space, thread = "" } = place;
     try {

@@ -1,7 +1,7 @@
 import { setImmediate, setTimeout as sleep } from "node:timers/promises";
 import { backOff } from "../back-off.ts";
 import type { RunSummary } from "../store/store.ts";
-import { Courier } from "./courier.ts";
+import { Courier, type Round } from "./courier.ts";
 import { isOutage } from "./outage.ts";
 import type { Runs } from "./runs.ts";
 import type { Services } from "./services.ts";
@@ -26,8 +26,10 @@ export class PostOffice {
   readonly #out = new Map<string, Errand>();
   readonly #held = new Map<string, Map<string, RunSummary>>();
   readonly #closing: AbortSignal;
+  readonly #onUnread: Round["onUnread"];
 
-  constructor(services: Services, runs: Runs, closing: AbortSignal) {
+  constructor(services: Services, runs: Runs, closing: AbortSignal, onUnread: Round["onUnread"]) {
+    this.#onUnread = onUnread;
     this.#services = services;
     this.#runs = runs;
     this.#closing = closing;
@@ -85,7 +87,7 @@ export class PostOffice {
     const out: Errand = { again: true, warned: false, surface };
     this.#out.set(id, out);
     const round = {
-      ...{ services: this.#services, surface, closing: this.#closing },
+      ...{ services: this.#services, surface, closing: this.#closing, onUnread: this.#onUnread },
       onGone: (reason: string): Promise<void> => this.#runs.stop(id, reason),
       onSilence: (): Promise<void> => this.#runs.remind(id),
     };

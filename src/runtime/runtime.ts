@@ -44,7 +44,12 @@ export class Runtime {
     this.#services = services;
     this.#queue = queue;
     this.runs = new Runs(services, queue, isLocal);
-    this.post = new PostOffice(services, this.runs, this.#closing.signal);
+    this.post = new PostOffice(
+      services,
+      this.runs,
+      this.#closing.signal,
+      (thread) => void this.desk.listener.readMissed(thread),
+    );
     const office: Office = {
       services,
       runs: this.runs,

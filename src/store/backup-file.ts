@@ -6,25 +6,18 @@ import { createGunzip, createGzip } from "node:zlib";
 import { z } from "zod";
 import { messageOf, UserError } from "../errors.ts";
 import { refuseNewer } from "./format.ts";
+import { summarySchema } from "./summary.ts";
 
 const FORMAT = 1;
 /** The first line is much shorter, so a large file of another kind is refused before it fills the memory. */
 const LONGEST_HEADER = 1000;
 
 const header = z.object({ conveyer: z.literal("backup"), format: z.number() });
-const summary = z.looseObject({
-  id: z.string(),
-  space: z.string(),
-  channel: z.string(),
-  title: z.string(),
-  phase: z.enum(["queued", "working", "waiting", "ended"]),
-  time: z.number(),
-});
 const entry = z.discriminatedUnion("kind", [
   z.object({ kind: z.literal("document"), key: z.string(), value: z.unknown() }),
   z.object({ kind: z.literal("counter"), key: z.string(), value: z.number() }),
   z.object({ kind: z.literal("file"), run: z.string(), base64: z.string() }),
-  z.object({ kind: z.literal("run"), summary, settled: z.boolean(), events: z.array(z.unknown()) }),
+  z.object({ kind: z.literal("run"), summary: summarySchema, settled: z.boolean(), events: z.array(z.unknown()) }),
 ]);
 const footer = z.object({ kind: z.literal("end"), entries: z.number() });
 const laterLine = z.union([entry, footer]);

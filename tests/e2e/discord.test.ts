@@ -226,6 +226,21 @@ test("a server that is no longer served has its run paused, and spends nothing",
   expect(office.model.calls).toHaveLength(1);
 });
 
+test("what is written in a thread whose opening got no answer is heard", async () => {
+  const held = gate("@final First.");
+  const { discord, thread, cardWith } = await open(lines({ Writer: [held, ({ last }) => `@final ${last}`] }));
+  for (let count = 0; count < 3; count++) discord.faults.next("storeThenDrop", /POST .*\/threads/);
+  await discord.command("department run", { name: "release-notes", task: "Write." });
+  const room = await thread();
+  discord.say("Be brief.", { in: room });
+  const transcript = async () => Buffer.from((await discord.command("run transcript")).files[0].bytes).toString();
+  await expect.poll(transcript).toContain("Be brief.");
+  held.release();
+  expect((await cardWith("Approve")).text).toContain("Be brief.");
+  // Asking again for a thread that exists is refused, which is how the bot learns of it.
+  discord.violations.length = 0;
+});
+
 const hasBubblewrap = process.env.CI || spawnSync("bwrap", ["--version"]).status === 0;
 
 test.skipIf(!hasBubblewrap)(

@@ -1,10 +1,10 @@
 import type { Redis } from "ioredis";
 import type { Logger } from "../../logger.ts";
 import type { RunLog } from "../store.ts";
+import { parseSummary } from "../summary.ts";
 import type { Watchers } from "../watchers.ts";
 import { answer } from "./connection.ts";
 import { KEYS } from "./keys.ts";
-import { parseSummary } from "./summary.ts";
 
 const HEARTBEAT_MS = 1000;
 

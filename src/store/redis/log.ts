@@ -1,9 +1,9 @@
 import type { Redis } from "ioredis";
 import type { RunLog, RunSummary } from "../store.ts";
+import { parseSummary } from "../summary.ts";
 import type { Watchers } from "../watchers.ts";
 import { answer, script } from "./connection.ts";
 import { KEYS } from "./keys.ts";
-import { parseSummary } from "./summary.ts";
 
 const APPEND = `
   local events, run, unsettled = unpack(KEYS)

@@ -1,7 +1,7 @@
 import { z } from "zod";
-import type { RunSummary } from "../store.ts";
+import type { RunSummary } from "./store.ts";
 
-const summarySchema = z.object({
+export const summarySchema = z.looseObject({
   id: z.string(),
   space: z.string(),
   channel: z.string(),
