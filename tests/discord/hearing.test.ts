@@ -169,3 +169,14 @@ describe("history", () => {
     expect(texts(await surface.history(place, undefined))).toEqual(["Lost to the gateway"]);
   });
 });
+
+test("history has what was written before our own last post, though the gateway has told of neither", async () => {
+  const { discord, surface, post } = await connected();
+  const thread = discord.addThread();
+  const first = discord.say("First", { in: thread });
+  await expect.poll(() => surface.history(thread.place, undefined)).toHaveLength(1);
+  discord.gateway.close();
+  discord.say("Unheard", { in: thread });
+  await post(thread.place, card("Ours"));
+  expect((await surface.history(thread.place, first.id)).map(({ text }) => text)).toEqual(["Unheard"]);
+});

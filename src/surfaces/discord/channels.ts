@@ -1,7 +1,7 @@
 import { ChannelType, type Client, type Guild, RESTJSONErrorCodes, Routes } from "discord.js";
 import { z } from "zod";
 import { UserError } from "../../errors.ts";
-import type { Place } from "../../runtime/surface.ts";
+import type { Place, Sent } from "../../runtime/surface.ts";
 import { type Api, codeOf } from "./api.ts";
 import { missingPermissions } from "./permissions.ts";
 
@@ -93,6 +93,13 @@ export class Channels {
     return [...this.#client.channels.cache.values()].flatMap((channel) =>
       channel.isThread() && !channel.archived ? placeOf(channel.guildId, channel) : [],
     );
+  }
+
+  /** The gateway may be behind. A thread that we have posted in must not pass for silent, or its reader would skip ahead. */
+  noted(sent: Sent): Sent {
+    const cached = this.#client.channels.cache.get(sent.place.thread ?? "");
+    if (cached?.isThread() && isNewer(sent.id, cached.lastMessageId ?? undefined)) cached.lastMessageId = sent.id;
+    return sent;
   }
 
   /** True when the gateway shows that a thread holds nothing after that message. Writing in one wakes it. */

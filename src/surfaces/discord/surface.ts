@@ -34,14 +34,15 @@ export class DiscordSurface implements Surface {
 
   send(place: Place, part: Post): Promise<Sent> {
     return this.#inTurn(place, async (application) =>
-      this.#poster.send(await this.#target(place, part), part, application),
+      this.#channels.noted(await this.#poster.send(await this.#target(place, part), part, application)),
     );
   }
 
   find(place: Place, part: Post, after: string | undefined): Promise<Sent | undefined> {
-    return this.#inTurn(place, async (application) =>
-      this.#archive.find(await this.#target(place, part), part, after, application),
-    );
+    return this.#inTurn(place, async (application) => {
+      const found = await this.#archive.find(await this.#target(place, part), part, after, application);
+      return found && this.#channels.noted(found);
+    });
   }
 
   edit(sent: Sent, card: Card): Promise<void> {
