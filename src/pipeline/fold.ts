@@ -18,7 +18,7 @@ import {
   type Work,
 } from "./state.ts";
 
-export function startRun(id: string, start: RunEventOf<"started">): Run {
+export function startRun(id: string, start: Run["start"]): Run {
   return {
     id,
     start,

@@ -60,7 +60,7 @@ export interface Unit {
 
 export interface Run {
   id: string;
-  start: RunEventOf<"started">;
+  start: RunEventOf<"started"> & { time: number };
   units: Map<string, Unit>;
   /** How many events have been folded. */
   length: number;

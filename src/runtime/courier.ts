@@ -6,7 +6,7 @@ import { Bell } from "./bell.ts";
 import { Journal } from "./journal.ts";
 import type { Services } from "./services.ts";
 import { type Dispatch, Presenter } from "./showing/presenter.ts";
-import type { Delivery } from "./spaces.ts";
+import type { Delivery, ThreadRecord } from "./spaces.ts";
 import { type FileData, type Place, type Post, PostError, type Sent, type Surface } from "./surface.ts";
 
 export interface Round {
@@ -18,14 +18,12 @@ export interface Round {
   onGone(reason: string): Promise<void>;
   /** The run has work, and has done none for a while. Perhaps no worker was ever told of it. */
   onSilence(): Promise<void>;
-  /** A thread was there for a while before it was known to be the run's, so nobody has heard what is in it. */
-  onUnread(thread: Place): void;
+  /** The run has a new thread, for people to be heard in. */
+  onThread(thread: Place, record: Omit<ThreadRecord, "seen">): Promise<void>;
 }
 
 /** How often a courier that hears nothing makes sure that the store and a worker are still there. */
 const QUIET_MS = 10_000;
-/** Too short for anyone to write in. */
-const MOMENT_MS = 20;
 
 /** Posts one run's log, in order, and records each post after it is made. */
 export class Courier {
@@ -37,14 +35,12 @@ export class Courier {
   #due: Dispatch[] = [];
   /** The next post may already have been made, by a process that died or a request that got no answer. */
   #inDoubt: boolean;
-  /** After a crash or a slow or lost answer, people may have written in a thread before it is recorded. */
-  #isLate: boolean;
 
   constructor(round: Round, space: string, id: string, inDoubt: boolean) {
     this.#round = round;
     this.#space = space;
     this.#id = id;
-    this.#inDoubt = this.#isLate = inDoubt;
+    this.#inDoubt = inDoubt;
     this.#presenter = new Presenter(round.services.settings.CONVEYER_AVATAR);
   }
 
@@ -119,7 +115,7 @@ export class Courier {
           error.kind === "refused" && dispatch.opens && cards[dispatch.slot ?? ""] && !threads[dispatch.thread];
         if (error.kind === "gone" || hasNoThread) return onGone(error.message);
         if (error.kind === "refused") return this.#explain(run, dispatch, error);
-        this.#inDoubt = this.#isLate = true;
+        this.#inDoubt = true;
         await sleep(backOff(failures, { firstMs: 100 }), undefined, { signal: closing });
       }
     }
@@ -147,7 +143,7 @@ export class Courier {
     const { place: origin, message: under } = run.start;
     const isFirst = opens !== undefined && dispatch.thread === "" && !this.thread;
     const given =
-      isFirst && !origin.thread && under ? await this.#threadUnder({ id: under, place: origin }, opens) : undefined;
+      isFirst && !origin.thread && under ? await surface.thread({ id: under, place: origin }, opens) : undefined;
     const thread = threads[dispatch.thread] ?? given ?? (origin.thread ? origin : undefined);
     const post = await this.#assemble(dispatch, thread);
     const resumeAt = this.#delivery.seq === seq && this.#delivery.post === index ? this.#delivery.part : 0;
@@ -166,9 +162,7 @@ export class Courier {
     }
     const anchor = slot && cards[slot];
     if (!opens || !anchor || threads[dispatch.thread]) return;
-    // In a thread that was there before the run, what was written before its first post is not for it.
-    const after = origin.thread ? (under ?? anchor.id) : undefined;
-    await this.#openThread(dispatch.thread, thread ?? (await this.#threadUnder(anchor, opens)), after);
+    await this.#openThread(run, dispatch.thread, thread ?? (await surface.thread(anchor, opens)), anchor);
   }
 
   async #send(place: Place, part: Post): Promise<Sent> {
@@ -182,22 +176,14 @@ export class Courier {
     return sent;
   }
 
-  async #threadUnder(sent: Sent, title: string): Promise<Place> {
-    const began = Date.now();
-    const thread = await this.#round.surface.thread(sent, title);
-    this.#isLate ||= Date.now() - began > MOMENT_MS;
-    return thread;
-  }
-
-  async #openThread(path: string, place: Place, after: string | undefined): Promise<void> {
-    const { threads } = this.#round.services.spaces;
-    const id = place.thread ?? "";
-    const known = await threads.get(this.#space, id);
-    const readAt = this.#isLate ? 0 : Date.now();
-    if (known?.run !== this.#id) await threads.set(this.#space, id, { run: this.#id, path, after, seen: [], readAt });
-    this.#delivery.threads[path] = place;
+  async #openThread({ start }: Run, path: string, thread: Place, anchor: Sent): Promise<void> {
+    // In a thread that was there before the run, what was written before its first post is not for it.
+    const after = start.place.thread ? (start.message ?? anchor.id) : undefined;
+    // Nothing that is for a run is older than the run, unless it follows a request that was slow to arrive.
+    const readAt = start.message ? 0 : start.time;
+    await this.#round.onThread(thread, { run: this.#id, path, after, readAt });
+    this.#delivery.threads[path] = thread;
     await this.#save(this.#delivery);
-    if (this.#isLate) this.#round.onUnread(place);
   }
 
   async #assemble({ post, files = [] }: Dispatch, thread: Place | undefined): Promise<Post> {

@@ -1,23 +1,21 @@
+import { LRUCache } from "lru-cache";
 import { mentionsIn } from "../chat/mentions.ts";
 import { addressable } from "../chat/state.ts";
 import { findNamed } from "../department/names.ts";
 import { UserError } from "../errors.ts";
-import { Lanes } from "../lanes.ts";
 import { hearerIn } from "../pipeline/audience.ts";
 import type { RunEvent } from "../pipeline/events.ts";
 import { chatOf, isClosed, type Run, rootOf } from "../pipeline/state.ts";
-import type { RunSummary } from "../store/store.ts";
 import { isMember, isSteward, requireMember } from "./access.ts";
 import { takeUploads } from "./attachments.ts";
 import type { Command, Context, Office, Reply } from "./command.ts";
 import { commandIn } from "./command-line.ts";
 import { isOutage, MESSAGE_RETRY_MS, outlast } from "./outage.ts";
-import { platformOf } from "./post-office.ts";
+import { Reader } from "./reader.ts";
 import { personRef } from "./runs.ts";
 import type { ThreadRecord } from "./spaces.ts";
 import { isOrder } from "./steering.ts";
-import type { Card, Incoming, Place, Upload } from "./surface.ts";
-import { threadsOf, threadsToRead } from "./sweep.ts";
+import type { Card, Incoming, Upload } from "./surface.ts";
 
 interface Front {
   commands: readonly Command[];
@@ -27,10 +25,10 @@ interface Front {
 
 const NO_HOME =
   "No department lives in this channel. Start one with /department build, or give one a home here with /department bind.";
-const REMEMBERED_MESSAGES = 40;
+/** Slack sends an event again for five minutes. */
+const UNTOLD_MS = 6 * 60_000;
 
-/** Both platforms' ids are numbers that grow with time. */
-const isLater = (id: string, than = ""): boolean => (id.length === than.length ? id > than : id.length > than.length);
+const keyOf = ({ place, id }: Incoming): string => `${place.space}/${place.channel}/${id}`;
 
 function eventsFor(
   run: Run,
@@ -60,57 +58,55 @@ function eventsFor(
   ];
 }
 
-/** Reads what people write, each message once and in order, also what they wrote while the bot was away. */
+/** Acts on what people write, once for each message, whether it arrives or is found in a thread's history. */
 export class Listener {
+  readonly reader: Reader;
   readonly #office: Office;
   readonly #closing: AbortSignal;
   readonly #front: Front;
-  readonly #lanes = new Lanes();
-  readonly #connectedAt = new Map<string, number>();
-  readonly #startedAt = Date.now();
-  /** Records of threads whose missed messages could not be read just now, and must be looked for again. */
-  readonly #withGaps = new WeakSet<ThreadRecord>();
-  /** Messages outside any run's thread that were answered lately. */
-  readonly #answered = new Set<string>();
+  /** Messages that were answered lately, and that no thread's bookmark could take note of. */
+  readonly #answered = new LRUCache<string, true>({ max: 1000 });
+  /** Only a message that arrives can be answered, and the history may have shown it a moment earlier. */
+  readonly #untold = new LRUCache<string, Card>({ max: 100, ttl: UNTOLD_MS });
 
   constructor(office: Office, closing: AbortSignal, front: Front) {
     this.#office = office;
     this.#closing = closing;
     this.#front = front;
+    this.reader = new Reader(office, closing, (message) => this.#takeMissed(message));
   }
 
   hear(message: Incoming): Promise<Card | undefined> {
-    const { place } = message;
     const take = async (context: Context): Promise<Reply | undefined> => {
-      const held = await this.#caughtUp(place, message.id);
-      return held ? this.#inThread(context, message, held) : this.#outside(context, message);
+      if (!(await this.reader.prepare(message.place))) return this.#outside(context, message);
+      const untold = this.#untold.get(keyOf(message));
+      this.#untold.delete(keyOf(message));
+      return untold ?? this.#inThread(context, message);
     };
     // Whoever addresses the bot is told of an outage. Words for a team are kept until the store is back.
     const expectsAnswer = message.mentionsBot || message.opensThread || this.#isCommand(message);
     return this.#front.attend(message, (context) =>
-      this.#lanes.run(`${place.space}/${place.thread ?? message.id}`, () =>
-        expectsAnswer ? take(context) : this.#outlast(message, () => take(context)),
+      this.reader.inTurn(message, () =>
+        (expectsAnswer ? take(context) : this.#outlast(message, () => take(context))).catch((error: unknown) => {
+          this.#giveUp(message);
+          throw error;
+        }),
       ),
     );
   }
 
-  reconnected(platform: string): void {
-    const since = Date.now();
-    this.#connectedAt.set(platform, since);
-    const sweep = async (): Promise<void> => {
-      for await (const place of threadsToRead(this.#office, platform, this.#closing)) {
-        if (this.#connectedAt.get(platform) !== since) return;
-        await this.readMissed(place);
-      }
-    };
-    this.#lanes.run(platform, sweep).catch((error: unknown) => {
-      if (!this.#closing.aborted) this.#office.services.log.error({ err: error }, "Missed messages could not be read");
-    });
+  async #takeMissed(message: Incoming): Promise<void> {
+    const answer = await this.#front.attend(message, (context) =>
+      this.#outlast(message, () => this.#inThread(context, message)),
+    );
+    if (answer) this.#untold.set(keyOf(message), answer);
   }
 
-  /** Reads what was missed in each of a run's threads. */
-  async catchUp(run: RunSummary): Promise<void> {
-    for (const place of await threadsOf(this.#office, run)) await this.readMissed(place);
+  /** Its writer is told that it failed, so it must not take effect when the history is next read, days later. */
+  #giveUp(message: Incoming): void {
+    if (this.#closing.aborted) return;
+    this.#answered.set(keyOf(message), true);
+    outlast(this.#closing, () => this.reader.bookmarks.mark(message.place, message.id)).catch(() => {});
   }
 
   /** A message with files is tried less often, since each try downloads them. */
@@ -118,79 +114,20 @@ export class Listener {
     return outlast(this.#closing, work, uploads.length > 0 ? undefined : MESSAGE_RETRY_MS);
   }
 
-  /** Never rejects. */
-  async readMissed(place: Place): Promise<void> {
-    const { services, serves } = this.#office;
-    const { space, thread = "" } = place;
-    try {
-      const isOurs = (await services.spaces.threads.get(space, thread)) && (await serves(space));
-      if (isOurs) await this.#lanes.run(`${space}/${thread}`, () => this.#caughtUp(place));
-    } catch (error) {
-      services.log.warn({ space, thread, err: error }, "A thread's missed messages could not be read");
-    }
-  }
-
-  /** The thread's record, after all that was missed there before the message `until` has been heard. */
-  async #caughtUp(place: Place, until?: string): Promise<ThreadRecord | undefined> {
-    const { services, surfaceOf } = this.#office;
-    const { space, thread } = place;
-    const surface = surfaceOf(space);
-    const held = thread ? await services.spaces.threads.get(space, thread) : undefined;
-    if (!held || !thread || !surface) return held;
-    if (held.readAt > (this.#connectedAt.get(platformOf(space)) ?? this.#startedAt)) return held;
-
-    const readAt = Date.now();
-    const ourLast = (await services.spaces.deliveries.get(space, held.run))?.last[thread];
-    const missed = await surface.history(place, held.after).catch((error: unknown) => {
-      // The message in hand is heard all the same.
-      if (until) return undefined;
-      throw error;
-    });
-    if (!missed) {
-      this.#withGaps.add(held);
-      return held;
-    }
-    const earlier = missed.filter(({ id }) => !until || isLater(until, id));
-    for (const message of earlier) {
-      await this.#front.attend(message, (context) =>
-        this.#outlast(message, () => this.#inThread(context, message, held)),
-      );
-      // It may have been given up on, and must then stay unread.
-      this.#closing.throwIfAborted();
-    }
-    const movesOn = !until && ourLast !== undefined && isLater(ourLast, held.after);
-    if (until || movesOn || missed.length > 0) {
-      await services.spaces.threads.set(
-        space,
-        thread,
-        Object.assign(held, { readAt, after: movesOn ? ourLast : held.after }),
-      );
-    }
-    return held;
-  }
-
-  async #inThread(context: Context, message: Incoming, held: ThreadRecord): Promise<Reply | undefined> {
-    const { spaces } = this.#office.services;
-    if (held.seen.includes(message.id)) return undefined;
-    const markRead = (): Promise<void> => {
-      held.seen = [...held.seen, message.id].slice(-REMEMBERED_MESSAGES);
-      if (isLater(message.id, held.after) && !this.#withGaps.has(held)) held.after = message.id;
-      return spaces.threads.set(message.place.space, message.place.thread ?? "", held);
-    };
-    if (this.#isCommand(message)) {
-      // Marked first: a command that a crash loses can be given again, but one given twice cannot be taken back.
-      await markRead();
-      const reply = await this.#front.commandLine(context, message.text, message.uploads);
-      return isOrder(message.text) ? undefined : reply;
-    }
-    try {
+  async #inThread(context: Context, message: Incoming): Promise<Reply | undefined> {
+    const { bookmarks } = this.reader;
+    const { place, id, text, uploads } = message;
+    const held = await bookmarks.get(place);
+    if (!held || held.seen.includes(id) || this.#answered.has(keyOf(message))) return undefined;
+    if (!this.#isCommand(message)) {
       await this.#join(message, held);
-    } catch (error) {
-      if (error instanceof UserError && !isOutage(error)) await markRead();
-      throw error;
+      await bookmarks.mark(place, id);
+      return undefined;
     }
-    await markRead();
-    return undefined;
+    // Marked first: a command that a crash loses can be given again, but one given twice cannot be taken back.
+    await bookmarks.mark(place, id);
+    const reply = await this.#front.commandLine(context, text, uploads);
+    return isOrder(text) ? undefined : reply;
   }
 
   #isCommand({ text, mentionsBot }: Incoming): boolean {
@@ -236,9 +173,8 @@ export class Listener {
   async #outside(context: Context, message: Incoming): Promise<Reply | undefined> {
     const { services } = this.#office;
     const { place, person, text, uploads } = message;
-    if (!(message.mentionsBot || message.opensThread) || this.#answered.has(message.id)) return undefined;
-    const [oldest] = this.#answered.add(message.id);
-    if (oldest && this.#answered.size > 1000) this.#answered.delete(oldest);
+    if (!(message.mentionsBot || message.opensThread) || this.#answered.has(keyOf(message))) return undefined;
+    this.#answered.set(keyOf(message), true);
     if (this.#isCommand(message)) return this.#front.commandLine(context, text, uploads);
     const home = await services.spaces.homes.get(place.space, place.channel);
     if (!home) return message.mentionsBot ? { text: NO_HOME, tone: "working", inChannel: true } : undefined;

@@ -26,10 +26,10 @@ export class PostOffice {
   readonly #out = new Map<string, Errand>();
   readonly #held = new Map<string, Map<string, RunSummary>>();
   readonly #closing: AbortSignal;
-  readonly #onUnread: Round["onUnread"];
+  readonly #onThread: Round["onThread"];
 
-  constructor(services: Services, runs: Runs, closing: AbortSignal, onUnread: Round["onUnread"]) {
-    this.#onUnread = onUnread;
+  constructor(services: Services, runs: Runs, closing: AbortSignal, onThread: Round["onThread"]) {
+    this.#onThread = onThread;
     this.#services = services;
     this.#runs = runs;
     this.#closing = closing;
@@ -87,7 +87,7 @@ export class PostOffice {
     const out: Errand = { again: true, warned: false, surface };
     this.#out.set(id, out);
     const round = {
-      ...{ services: this.#services, surface, closing: this.#closing, onUnread: this.#onUnread },
+      ...{ services: this.#services, surface, closing: this.#closing, onThread: this.#onThread },
       onGone: (reason: string): Promise<void> => this.#runs.stop(id, reason),
       onSilence: (): Promise<void> => this.#runs.remind(id),
     };

@@ -1,4 +1,5 @@
 import { randomUUID } from "node:crypto";
+import { LRUCache } from "lru-cache";
 import { z } from "zod";
 import { plainWords } from "../department/faults.ts";
 import { findNamed } from "../department/names.ts";
@@ -27,7 +28,7 @@ export class Reception implements Desk {
   readonly #office: Office;
   readonly #commands: readonly Command[];
   /** Commands that wait for their person to say which run is meant. */
-  readonly #pending = new Map<string, { person: string; errand: Errand }>();
+  readonly #pending = new LRUCache<string, { person: string; errand: Errand }>({ max: MOST_PENDING });
 
   constructor(office: Office, commands: readonly Command[], closing: AbortSignal) {
     this.#office = office;
@@ -136,7 +137,7 @@ export class Reception implements Desk {
   }
 
   reconnected(platform: string): void {
-    this.listener.reconnected(platform);
+    this.listener.reader.reconnected(platform);
   }
 
   #named(name: string): Command | undefined {
@@ -220,8 +221,6 @@ export class Reception implements Desk {
 
   #askWhich({ person }: Visitor, errand: Errand, { runs }: SeveralRuns): Card {
     const token = randomUUID();
-    const [oldest] = this.#pending.keys();
-    if (oldest && this.#pending.size >= MOST_PENDING) this.#pending.delete(oldest);
     this.#pending.set(token, { person: person.id, errand });
     const buttons = runs.map(({ id, title }) => ({ id: `which:${token}:${id}`, label: oneLine(title, 70) }));
     return { kind: "card", tone: "working", text: "Several runs are active here. Which one do you mean?", buttons };

@@ -44,11 +44,8 @@ export class Runtime {
     this.#services = services;
     this.#queue = queue;
     this.runs = new Runs(services, queue, isLocal);
-    this.post = new PostOffice(
-      services,
-      this.runs,
-      this.#closing.signal,
-      (thread) => void this.desk.listener.readMissed(thread),
+    this.post = new PostOffice(services, this.runs, this.#closing.signal, (thread, record) =>
+      this.desk.listener.reader.open(thread, record),
     );
     const office: Office = {
       services,
@@ -102,7 +99,7 @@ export class Runtime {
     this.post.begin(name, unfinished);
     // Missed messages come first, or a result could be delivered with one of them unread.
     const goOn = unfinished.map(async (run) => {
-      await this.desk.listener.catchUp(run);
+      await this.desk.listener.reader.catchUp(run);
       await this.runs.wake(run.id);
     });
     const spaces = new Set(queued.map(({ space }) => space));

@@ -40,9 +40,9 @@ export type Delivery = z.infer<typeof deliverySchema>;
 const threadSchema = z.object({
   run: z.string(),
   path: z.string(),
-  /** Everything up to this message has been read. */
+  /** The history has been read up to this message. */
   after: z.string().optional(),
-  /** The newest messages that were read, since a platform may send one twice. */
+  /** Every later message that was read, and the newest of the others, since a platform may send one twice. */
   seen: z.array(z.string()).default([]),
   /** When the thread was last known to be read to its end. */
   readAt: z.number(),

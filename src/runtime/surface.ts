@@ -100,6 +100,14 @@ export interface Incoming {
   opensThread?: boolean;
 }
 
+/** What a thread holds after a given message. */
+export interface History {
+  /** Oldest first. */
+  written: Incoming[];
+  /** The newest message that was looked at, whoever wrote it. */
+  last?: string;
+}
+
 /**
  * Why a post failed. `unknown`: it may have arrived, so look before sending again. `gone`: the thread or channel takes
  * no more posts, for good. `refused`: this one post will never be accepted.
@@ -128,8 +136,8 @@ export interface Surface {
   edit(sent: Sent, card: Card): Promise<void>;
   /** The thread under a message. Asking again gives the same one. */
   thread(under: Sent, title: string): Promise<Place>;
-  /** What people wrote in a thread after the message `after`, oldest first. */
-  history(thread: Place, after: string | undefined): Promise<Incoming[]>;
+  /** What people wrote in a thread after the message `after`. A thread that is gone holds nothing. */
+  history(thread: Place, after: string | undefined): Promise<History>;
   /** Where the platform knows it: the only threads that can have been written in lately. */
   openThreads?(): Place[];
 }

@@ -9,19 +9,24 @@ const BETWEEN_PAGES_MS = 200;
 /** A run that ended longer ago is still heard, but only when someone writes while the bot is there. */
 const FOLLOW_UP_MS = 3 * 24 * 3_600_000;
 
-export async function threadsOf({ services }: Office, { id, space }: RunSummary): Promise<Place[]> {
+type RunId = Pick<RunSummary, "id" | "space">;
+
+export async function threadsOf({ services }: Office, { id, space }: RunId): Promise<Place[]> {
   return Object.values((await services.spaces.deliveries.get(space, id))?.threads ?? {});
 }
 
+/** Listed at once and not page by page, since a run that changes moves to the front of the list. */
+async function runsToRead({ services }: Office, platform: string): Promise<RunId[]> {
+  const { log } = services.store;
+  const since = Date.now() - FOLLOW_UP_MS;
+  const open = ["working", "queued", "waiting"] satisfies RunPhase[];
+  const old = await Promise.all(open.map((phase) => log.list({ phase, before: since, limit: Infinity })));
+  const recent = await log.list({ since, limit: Infinity });
+  return [recent, ...old].flat().flatMap(({ id, space }) => (platformOf(space) === platform ? { id, space } : []));
+}
+
 async function* threadsOfRuns(office: Office, platform: string): AsyncGenerator<Place> {
-  for (const phase of ["working", "queued", "waiting", "ended"] satisfies RunPhase[]) {
-    for (let offset = 0, more = true; more; offset += PAGE) {
-      const page = await office.services.store.log.list({ phase, offset, limit: PAGE });
-      const wanted = page.filter(({ time }) => phase !== "ended" || time > Date.now() - FOLLOW_UP_MS);
-      for (const run of wanted) if (platformOf(run.space) === platform) yield* await threadsOf(office, run);
-      more = wanted.length === PAGE;
-    }
-  }
+  for (const run of await runsToRead(office, platform)) yield* await threadsOf(office, run);
 }
 
 /** The threads where people may have written while the bot was away. They come slowly, so that start-up is not held up. */

@@ -9,5 +9,5 @@ export const unseen: Surface = {
   find: async () => undefined,
   edit: async () => {},
   thread: async ({ id, place }) => ({ ...place, thread: id }),
-  history: async () => [],
+  history: async () => ({ written: [] }),
 };

@@ -26,6 +26,8 @@ export interface RunQuery {
   phase?: RunPhase;
   /** Only runs whose `time` is earlier. */
   before?: number;
+  /** Only runs whose `time` is this or later. */
+  since?: number;
   /** Skips this many, to read the next page. */
   offset?: number;
   limit: number;

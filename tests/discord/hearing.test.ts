@@ -139,11 +139,12 @@ describe("history", () => {
     );
 
     const { surface, desk } = await connected(discord);
-    const missed = await surface.history(place, before.id);
+    const { written: missed, last } = await surface.history(place, before.id);
+    expect(last).toBe(written.at(-1).id);
     expect(texts(missed)).toEqual(texts(written));
     expect(missed.every(({ person }) => person.manager)).toBe(true);
     expect([desk.sessions, desk.heard]).toEqual([1, []]);
-    expect(await surface.history(place, undefined)).toHaveLength(231);
+    expect((await surface.history(place, undefined)).written).toHaveLength(231);
   });
 
   test("a quiet, an archived and a deleted thread cost no request", async () => {
@@ -154,9 +155,9 @@ describe("history", () => {
     discord.archive(archived);
     discord.deleteChannel(deleted);
     const { surface } = await connected(discord);
-    expect(await surface.history(quiet.place, last.id)).toEqual([]);
-    expect(await surface.history(archived.place, undefined)).toEqual([]);
-    expect(await surface.history(deleted.place, undefined)).toEqual([]);
+    expect(await surface.history(quiet.place, last.id)).toEqual({ written: [] });
+    expect(await surface.history(archived.place, undefined)).toEqual({ written: [] });
+    expect(await surface.history(deleted.place, undefined)).toEqual({ written: [] });
     expect(discord.requests.filter((line) => line.includes("/channels/"))).toEqual([]);
   });
 
@@ -166,7 +167,7 @@ describe("history", () => {
     discord.gateway.drop({ resumable: false });
     discord.say("Lost to the gateway", { in: thread });
     await expect.poll(() => desk.sessions).toBe(2);
-    expect(texts(await surface.history(place, undefined))).toEqual(["Lost to the gateway"]);
+    expect(texts((await surface.history(place, undefined)).written)).toEqual(["Lost to the gateway"]);
   });
 });
 
@@ -174,9 +175,9 @@ test("history has what was written before our own last post, though the gateway 
   const { discord, surface, post } = await connected();
   const thread = discord.addThread();
   const first = discord.say("First", { in: thread });
-  await expect.poll(() => surface.history(thread.place, undefined)).toHaveLength(1);
+  await expect.poll(() => surface.history(thread.place, undefined)).toMatchObject({ last: first.id });
   discord.gateway.close();
   discord.say("Unheard", { in: thread });
   await post(thread.place, card("Ours"));
-  expect((await surface.history(thread.place, first.id)).map(({ text }) => text)).toEqual(["Unheard"]);
+  expect(texts((await surface.history(thread.place, first.id)).written)).toEqual(["Unheard"]);
 });

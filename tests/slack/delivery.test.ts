@@ -119,7 +119,7 @@ test("a reply whose root was deleted does not stay in the channel", async () => 
   slack.deleteMessage(slack.channel.messages[0]);
   await expect(post(place, speech("Anyone?"))).rejects.toMatchObject({ kind: "gone" });
   expect(slack.channel.messages).toEqual([]);
-  expect(await surface.history(place, undefined)).toEqual([]);
+  expect(await surface.history(place, undefined)).toEqual({ written: [] });
 });
 
 test.each(["archive", "removeBot", "lock"])("after an admin's %s, the channel is gone", async (action) => {

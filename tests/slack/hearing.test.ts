@@ -87,7 +87,7 @@ test("what was written during downtime is read, however long the thread", async 
   await platform.close();
   const missed = Array.from({ length: 230 }, (_, at) => slack.say(`Note ${at}`, { in: thread }).id);
   const { surface } = await connected(slack);
-  expect((await surface.history(place, id)).map((message) => message.id)).toEqual(missed);
+  expect((await surface.history(place, id)).written.map((message) => message.id)).toEqual(missed);
 });
 
 test("a retry that is the only copy of a mention is heard", async () => {

@@ -48,7 +48,10 @@ export async function audit(env, services, accepted: string[], written: { id: st
     for (const mark of results)
       expectOnce(`the card of ${mark}`, channel.messages.filter(({ text }) => marksIn(text).includes(mark)).length);
     for (const { id } of written.filter((each) => each.title === title)) {
-      expectOnce(`a person's message in "${title}"`, events.filter(({ message }) => message === id).length);
+      expectOnce(
+        `a person's message ${id} in "${title}" (thread ${thread?.id})`,
+        events.filter(({ message }) => message === id).length,
+      );
     }
   }
   return found;

@@ -1,4 +1,4 @@
-// `npm run soak [-- KILLS [SEED]]`: the real executable, killed at random among faults, must lose and repeat nothing.
+// `npm run soak [-- KILLS [SEED [sqlite|redis]]]`: the real executable, killed at random among faults, must lose and repeat nothing.
 import { mkdirSync, mkdtempSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
@@ -12,7 +12,8 @@ import { seeded } from "../support/random.ts";
 import { audit } from "./audit.ts";
 import { RELAY, relay } from "./relay.ts";
 
-const [kills = 100, seed = 1] = process.argv.slice(2).map(Number);
+const [kills = 100, seed = 1] = process.argv.slice(2, 4).map(Number);
+const only = process.argv[4];
 const random = seeded(seed);
 const pick = <T>(items: T[]) => items[Math.floor(random() * items.length)];
 const CHANNELS = 8;
@@ -27,6 +28,7 @@ async function soak(title: string, redisUrl?: string) {
   mkdirSync(join(cwd, "departments"));
   writeFileSync(join(cwd, "departments/relay.json"), JSON.stringify(RELAY));
   const services = await Promise.all([startDiscord({ rateLimits: 0.02 }), startSlack({ rateLimits: 0.02 })]);
+  const [discord, slack] = services;
   let modelFaults = FAULT_RATE;
   const unreliable = async () => {
     await sleep(random() * 150);
@@ -62,11 +64,15 @@ async function soak(title: string, redisUrl?: string) {
       () => {},
     );
   }
-  function write() {
-    const { service, channel } = pick(asked.slice(-4));
-    const thread = channel.threads.at(-1);
+  function writeIn({ service, channel }, thread) {
     const title = /Relay \d+\./.exec(channel.messages.find(({ id }) => id === thread?.id)?.text)?.[0];
     if (title) written.push({ id: service.say("One more thing.", { in: thread }).id, title });
+  }
+  /** Once in a run that is probably at work, and once in any. */
+  function write() {
+    const [recent, any] = [pick(asked.slice(-4)), pick(asked)];
+    writeIn(recent, recent.channel.threads.at(-1));
+    writeIn(any, pick(any.channel.threads));
   }
   /** A model that fails too often in a row pauses its run, as it should. */
   const retry = ({ service, channel }) =>
@@ -82,6 +88,8 @@ async function soak(title: string, redisUrl?: string) {
   while (done["kills of the bot"] + done["kills of a worker"] < kills) {
     ask();
     await sleep(random() * 700);
+    // A session that cannot be resumed replays nothing.
+    if (random() < 0.05) discord.gateway.drop({ resumable: false });
     write();
     await sleep(random() * 500);
     const [roll, index] = [random(), pick([0, 1])];
@@ -89,6 +97,8 @@ async function soak(title: string, redisUrl?: string) {
       await gateway.stop("SIGKILL");
       write();
       gateway = await start([]);
+      // Slack sends old events again a minute or five later, and so perhaps just after a start.
+      if (random() < 0.5) slack.socket.retryNow(() => random() < 0.5);
       done["kills of the bot"]++;
       continue;
     }
@@ -136,6 +146,8 @@ async function soak(title: string, redisUrl?: string) {
   process.exitCode = 1;
 }
 
-await soak("SQLite");
-const redis = await startRedis("--maxmemory-policy", "noeviction");
-await soak("Redis", redis.url).finally(redis.close);
+if (only !== "redis") await soak("SQLite");
+if (only !== "sqlite") {
+  const redis = await startRedis("--maxmemory-policy", "noeviction");
+  await soak("Redis", redis.url).finally(redis.close);
+}

@@ -74,12 +74,14 @@ for (const { name, skip, place } of backends) {
 
       let queries: RunQuery[] = [{ limit: 5 }];
       const parts = [{ space: "s1" }, { channel: "c0" }, { phase: "ended" }, { before: 1_800_000_000_010 }] as const;
-      for (const part of [...parts, { offset: 1 }])
+      for (const part of [...parts, { since: 1_800_000_000_007 }, { offset: 1 }])
         queries = queries.flatMap((query) => [query, { ...query, ...part }]);
       for (const query of queries) {
-        const { limit, offset = 0, before = Infinity, ...equal } = query;
+        const { limit, offset = 0, before = Infinity, since = 0, ...equal } = query;
         const fits = (run: RunSummary) =>
-          run.time < before && Object.entries(equal).every(([key, value]) => run[key as keyof RunSummary] === value);
+          run.time >= since &&
+          run.time < before &&
+          Object.entries(equal).every(([key, value]) => run[key as keyof RunSummary] === value);
         expect(await log.list(query), JSON.stringify(query)).toEqual(runs.filter(fits).slice(offset, offset + limit));
       }
       expect(await log.list({ phase: "queued", limit: 5 })).toEqual([]);

@@ -73,8 +73,11 @@ export class Board implements Surface {
   }
 
   thread = async ({ id, place }) => ({ ...place, thread: id });
-  history = async ({ thread }: Place, after = "") =>
-    this.written.filter(({ id, place }) => place.thread === thread && id > after);
+  async history({ thread }: Place, after = "") {
+    const isNew = ({ id, place }) => place.thread === thread && id > after;
+    const ids = [...this.written, ...this.posts].filter(isNew).map(({ id }) => id);
+    return { written: this.written.filter(isNew), last: ids.sort().at(-1) };
+  }
 }
 
 /** The whole runtime in this process, with a real store and the real model client, on a `Board`. */

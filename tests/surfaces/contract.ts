@@ -235,8 +235,11 @@ export function surfaceContract(name: string, makeHarness: () => Harness | Promi
       await post(thread, speech("Ours"));
       const second = await server.say(thread, "a < b & c");
       await server.say(thread, "", [file("data.csv", "1,2")]);
-      expect(await harness.surface.history(thread, undefined)).toHaveLength(3);
-      const later = await harness.surface.history(thread, first);
+      const ours = await harness.surface.send(thread, partOf(speech("Ours again")));
+      expect((await harness.surface.history(thread, undefined)).written).toHaveLength(3);
+      const { written: later, last } = await harness.surface.history(thread, first);
+      expect(last).toBe(ours.id);
+      expect(await harness.surface.history(thread, last)).toEqual({ written: [] });
       expect(later).toMatchObject([
         { id: second, place: thread, text: "a < b & c", person: { id: harness.personId } },
         { text: "", uploads: [{ name: "data.csv", size: 3 }] },

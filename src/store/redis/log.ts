@@ -1,5 +1,5 @@
 import type { Redis } from "ioredis";
-import type { RunLog, RunSummary } from "../store.ts";
+import type { RunLog, RunQuery, RunSummary } from "../store.ts";
 import { parseSummary } from "../summary.ts";
 import type { Watchers } from "../watchers.ts";
 import { answer, script } from "./connection.ts";
@@ -22,8 +22,8 @@ const APPEND = `
   return 1`;
 
 const LIST = `
-  local prefix, before, offset, limit = unpack(ARGV)
-  local found = redis.call('ZREVRANGEBYSCORE', KEYS[1], before, '-inf', 'LIMIT', offset, limit)
+  local prefix, before, since, offset, limit = unpack(ARGV)
+  local found = redis.call('ZREVRANGEBYSCORE', KEYS[1], before, since, 'LIMIT', offset, limit)
   for i, id in ipairs(found) do found[i] = redis.call('HGET', prefix .. id, 'summary') end
   return found`;
 
@@ -37,8 +37,9 @@ const REMOVE = `
   redis.call('UNLINK', events, run, files)`;
 
 export function redisLog(redis: Redis, watchers: Watchers): RunLog {
-  async function summaries(list: string, before?: number, offset = 0, limit = Infinity): Promise<RunSummary[]> {
-    const range = [before === undefined ? "+inf" : `(${before}`, offset, Math.min(limit, Number.MAX_SAFE_INTEGER)];
+  async function summaries(list: string, { before, since, offset = 0, limit }: RunQuery): Promise<RunSummary[]> {
+    const times = [before === undefined ? "+inf" : `(${before}`, since ?? "-inf"];
+    const range = [...times, offset, Math.min(limit, Number.MAX_SAFE_INTEGER)];
     const found = await script<string[]>(redis, LIST, [list], [KEYS.run(""), ...range]);
     return found.map((summary) => parseSummary(summary));
   }
@@ -61,13 +62,13 @@ export function redisLog(redis: Redis, watchers: Watchers): RunLog {
       return summary === null ? undefined : parseSummary(summary);
     },
 
-    list: (query) => summaries(KEYS.list(query), query.before, query.offset, query.limit),
+    list: (query) => summaries(KEYS.list(query), query),
 
     async settle(run, length): Promise<void> {
       await script(redis, SETTLE, [KEYS.events(run), KEYS.unsettled], [run, length]);
     },
 
-    unsettled: async () => (await summaries(KEYS.unsettled)).reverse(),
+    unsettled: async () => (await summaries(KEYS.unsettled, { limit: Infinity })).reverse(),
 
     async remove(run): Promise<void> {
       const keys = [KEYS.events(run), KEYS.run(run), KEYS.files(run), KEYS.unsettled, KEYS.runsWithFiles];

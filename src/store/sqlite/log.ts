@@ -38,9 +38,10 @@ export function sqliteLog(db: Database, watchers: Watchers): RunLog {
       });
       return db.values(
         `SELECT summary AS value FROM runs INDEXED BY ${indexFor(query)}
-         WHERE ${filters.map(({ column }) => `${column} = ? AND `).join("")} time < ?
+         WHERE ${filters.map(({ column }) => `${column} = ? AND `).join("")} time >= ? AND time < ?
          ORDER BY time DESC, id DESC LIMIT ? OFFSET ?`,
         ...filters.map(({ value }) => value),
+        query.since ?? Number.MIN_SAFE_INTEGER,
         query.before ?? Number.MAX_SAFE_INTEGER,
         Math.min(query.limit, Number.MAX_SAFE_INTEGER),
         query.offset ?? 0,

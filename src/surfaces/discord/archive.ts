@@ -1,6 +1,6 @@
 import { RESTJSONErrorCodes as Code, Routes } from "discord.js";
 import { z } from "zod";
-import type { Incoming, Place, Post, Sent } from "../../runtime/surface.ts";
+import type { History, Place, Post, Sent } from "../../runtime/surface.ts";
 import { type Api, codeOf } from "./api.ts";
 import type { Application } from "./application.ts";
 import { type Channels, channelIdOf, guildIdOf, isNewer } from "./channels.ts";
@@ -84,23 +84,25 @@ export class Archive {
     return undefined;
   }
 
-  async history(thread: Place, after: string | undefined, application: Application): Promise<Incoming[]> {
-    const written: Message[] = [];
-    for (let cursor = after ?? "0"; ; ) {
-      const page = await this.#page(channelIdOf(thread), { after: cursor });
-      written.push(...page.filter(isFromPerson).reverse());
-      if (!page[0] || page.length < PAGE) break;
-      cursor = page[0].id;
+  async history(thread: Place, after: string | undefined, application: Application): Promise<History> {
+    const theirs: Message[] = [];
+    let last: string | undefined;
+    for (let more = true; more; ) {
+      const page = await this.#page(channelIdOf(thread), { after: last ?? after ?? "0" });
+      theirs.push(...page.filter(isFromPerson).reverse());
+      last = page[0]?.id ?? last;
+      more = page.length === PAGE;
     }
     // Only the gateway gives a message's author with their roles.
     const members = new Map<string, Member | undefined>();
-    for (const { author } of written) {
+    for (const { author } of theirs) {
       if (!members.has(author.id)) members.set(author.id, await this.#member(thread, author.id));
     }
     const guild = this.#channels.guild(thread.space);
-    return written.map((message) =>
+    const written = theirs.map((message) =>
       incomingOf({ ...message, member: members.get(message.author.id) }, thread, application, guild),
     );
+    return { written, last };
   }
 
   async #findPost(

@@ -95,7 +95,7 @@ export class Channels {
     );
   }
 
-  /** The gateway may be behind. A thread that we have posted in must not pass for silent, or its reader would skip ahead. */
+  /** The gateway may be behind, and a thread that we have posted in must not pass for silent. */
   noted(sent: Sent): Sent {
     const cached = this.#client.channels.cache.get(sent.place.thread ?? "");
     if (cached?.isThread() && isNewer(sent.id, cached.lastMessageId ?? undefined)) cached.lastMessageId = sent.id;

@@ -1,5 +1,5 @@
 import { Lanes } from "../../lanes.ts";
-import type { Card, Incoming, Place, Post, Sent, Surface } from "../../runtime/surface.ts";
+import type { Card, History, Place, Post, Sent, Surface } from "../../runtime/surface.ts";
 import type { Api } from "./api.ts";
 import type { Application } from "./application.ts";
 import { Archive } from "./archive.ts";
@@ -57,13 +57,13 @@ export class DiscordSurface implements Surface {
     return this.#channels.openThreads();
   }
 
-  async history(thread: Place, after: string | undefined): Promise<Incoming[]> {
-    if (this.#channels.isSilent(thread, after)) return [];
+  async history(thread: Place, after: string | undefined): Promise<History> {
+    if (this.#channels.isSilent(thread, after)) return { written: [] };
     try {
       return await this.#archive.history(thread, after, await this.#application());
     } catch (error) {
       const failure = postError(error);
-      if (failure.kind === "gone") return [];
+      if (failure.kind === "gone") return { written: [] };
       throw failure;
     }
   }

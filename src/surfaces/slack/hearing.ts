@@ -1,3 +1,4 @@
+import { LRUCache } from "lru-cache";
 import { z } from "zod";
 import { Lanes } from "../../lanes.ts";
 import type { Desk } from "../../runtime/desk.ts";
@@ -37,7 +38,7 @@ export class Hearing {
   readonly #desk: Desk;
   readonly #threads = new Lanes();
   /** One message can come as `message`, as `app_mention` and as a retry of either, each with its own event id. */
-  readonly #heard = new Set<string>();
+  readonly #heard = new LRUCache<string, true>({ max: REMEMBERED });
 
   constructor(session: Session, desk: Desk) {
     this.#session = session;
@@ -54,20 +55,13 @@ export class Hearing {
 
     const thread = threadOf(event);
     const mentionsBot = mentionedMembers(event.text).includes(workspace.botUserId);
-    if (!(thread || mentionsBot) || !this.#isNew(`${channel}:${ts}`)) return;
+    if (!(thread || mentionsBot) || this.#heard.has(`${channel}:${ts}`)) return;
+    this.#heard.set(`${channel}:${ts}`, true);
     const refusal = whyNotServed(workspace, settings.CONVEYER_SPACES);
     const card = await this.#threads.run(`${channel}:${thread ?? ts}`, async (): Promise<Card | undefined> => {
       if (refusal) return mentionsBot ? { kind: "card", tone: "bad", text: refusal } : undefined;
       return this.#desk.hear(await incomingOf(this.#session, channel, event));
     });
     if (card) await answer(this.#session, { user: event.user, place: placeIn(workspace, channel, thread) }, card);
-  }
-
-  #isNew(key: string): boolean {
-    if (this.#heard.has(key)) return false;
-    this.#heard.add(key);
-    const [oldest = key] = this.#heard;
-    if (this.#heard.size > REMEMBERED) this.#heard.delete(oldest);
-    return true;
   }
 }

@@ -2,7 +2,7 @@ import { z } from "zod";
 import { Lanes } from "../../lanes.ts";
 import {
   type Card,
-  type Incoming,
+  type History,
   type Place,
   type Post,
   PostError,
@@ -131,15 +131,16 @@ export class SlackSurface implements Surface {
     return { ...place, thread: place.thread ?? id };
   }
 
-  async history(thread: Place, after: string | undefined): Promise<Incoming[]> {
+  async history(thread: Place, after: string | undefined): Promise<History> {
     try {
       const session = await this.#session();
       const messages = await this.#reads.run("all", () => messagesAfter(session.api, thread, after));
-      const written = messages.filter((message) => isFromPerson(message, session.workspace));
-      return await Promise.all(written.map((message) => incomingOf(session, thread.channel, message)));
+      const theirs = messages.filter((message) => isFromPerson(message, session.workspace));
+      const written = await Promise.all(theirs.map((message) => incomingOf(session, thread.channel, message)));
+      return { written, last: messages.at(-1)?.ts };
     } catch (error) {
       const failure = postError(error);
-      if (failure.kind === "gone") return [];
+      if (failure.kind === "gone") return { written: [] };
       throw failure;
     }
   }

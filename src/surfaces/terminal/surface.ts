@@ -1,7 +1,7 @@
 import {
   type Button,
   type Card,
-  type Incoming,
+  type History,
   type Place,
   type Post,
   type Sent,
@@ -127,8 +127,8 @@ export class TerminalSurface implements Surface {
     return thread;
   }
 
-  async history(): Promise<Incoming[]> {
-    return [];
+  async history(): Promise<History> {
+    return { written: [] };
   }
 
   #numberOf(button: Button): number {

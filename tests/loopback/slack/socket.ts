@@ -90,9 +90,9 @@ export class Socket {
     this.#open.clear();
   }
 
-  /** Sends now the retries that are due in one or five minutes. */
-  retryNow() {
-    for (const delivery of [...this.#retries.keys()]) void this.#deliver(delivery);
+  /** Sends now the retries that are due in one or five minutes, or a share of them. */
+  retryNow(isSent = () => true) {
+    for (const delivery of [...this.#retries.keys()].filter(isSent)) void this.#deliver(delivery);
   }
 
   close() {
