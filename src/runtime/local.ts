@@ -1,13 +1,35 @@
+import type { RunEvent } from "../pipeline/events.ts";
 import { type Run, rootOf } from "../pipeline/state.ts";
 import { localQueue } from "../store/index.ts";
 import { Bell } from "./bell.ts";
 import type { Command } from "./command.ts";
-import type { Launch } from "./runs.ts";
+import { type Launch, Runs } from "./runs.ts";
 import { Runtime } from "./runtime.ts";
 import type { Services } from "./services.ts";
 import { type Surface, TERMINAL, TERMINAL_USER } from "./surface.ts";
 
 const LOCAL_RUNS = 50;
+
+/** On Redis a local process shares its space with others like it, and leaves their runs alone. */
+class LocalRuns extends Runs {
+  readonly #own = new Set<string>();
+
+  override isOurs(id: string): boolean {
+    return this.#own.has(id);
+  }
+
+  override adopt(id: string): void {
+    this.#own.add(id);
+  }
+
+  /** A local queue loses no wake-up. */
+  override async remind(): Promise<void> {}
+
+  /** No run is queued, since those that dead local processes left at work would fill the space for good. */
+  protected override inLine<T>(_space: string, write: (queueing: RunEvent[]) => Promise<T>): Promise<T> {
+    return write([]);
+  }
+}
 
 /** A runtime for the terminal or a program. It works only on the runs that it starts, even beside a bot on one Redis. */
 export class LocalRuntime extends Runtime {
@@ -15,7 +37,8 @@ export class LocalRuntime extends Runtime {
   readonly #attended: boolean;
 
   private constructor(services: Services, commands: readonly Command[], attended: boolean) {
-    super(services, localQueue(services.log), commands, { attended, isLocal: true });
+    const queue = localQueue(services.log);
+    super(services, queue, commands, { attended, runs: new LocalRuns(services, queue) });
     this.services = services;
     this.#attended = attended;
   }

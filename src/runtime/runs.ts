@@ -43,22 +43,19 @@ export class Runs {
   readonly #services: Services;
   readonly #queue: RunQueue;
   readonly #admission = new Lanes();
-  /** Only a local process has these. On Redis it shares its space with others like it, and leaves their runs alone. */
-  readonly #own: Set<string> | undefined;
 
-  constructor(services: Services, queue: RunQueue, isLocal: boolean) {
+  constructor(services: Services, queue: RunQueue) {
     this.#services = services;
     this.#queue = queue;
-    this.#own = isLocal ? new Set() : undefined;
   }
 
-  isOurs(id: string): boolean {
-    return this.#own?.has(id) ?? true;
+  /** Whether this process shows the run. A bot shows all on its platforms. */
+  isOurs(_id: string): boolean {
+    return true;
   }
 
-  adopt(id: string): void {
-    this.#own?.add(id);
-  }
+  /** This process has begun the run, written to it or taken it up again. */
+  adopt(_id: string): void {}
 
   async start(launch: Launch): Promise<Run> {
     const { catalog, spaces, ledger, models, shelf, store } = this.#services;
@@ -98,7 +95,7 @@ export class Runs {
     const create = async (): Promise<Journal> => {
       const read = await takeUploads(this.#services, { space, person: by.id, run: id }, launch.uploads ?? []);
       await spaces.names.set(space, by.id, by.name);
-      return this.#inLine(space, (queueing) =>
+      return this.inLine(space, (queueing) =>
         Journal.create(this.#services, id, { type: "started", at: "", format: LOG_FORMAT, ...started }, [
           { type: "opened", at: "", work: definition, task, input, review, ...read },
           ...queueing,
@@ -130,7 +127,7 @@ export class Runs {
       // A run that has waited or ended needs room again, like a new one.
       const needsRoom = journal.phase === "waiting" || journal.phase === "ended";
       const write = (queueing: RunEvent[] = []): Promise<boolean> => journal.append(events, queueing);
-      if (await (needsRoom ? this.#inLine(journal.run.start.place.space, write) : write())) break;
+      if (await (needsRoom ? this.inLine(journal.run.start.place.space, write) : write())) break;
     }
     if (journal.phase === "working") await this.wake(id);
     return journal.run;
@@ -148,9 +145,9 @@ export class Runs {
       .catch((error: unknown) => this.#services.log.warn({ run: id, err: error }, "A run could not be woken"));
   }
 
-  /** Wakes a run that has gone silent, in case that was lost. A local queue loses none. */
-  async remind(id: string): Promise<void> {
-    if (!this.#own) await this.wake(id);
+  /** Wakes a run that has gone silent, in case that was lost. */
+  remind(id: string): Promise<void> {
+    return this.wake(id);
   }
 
   /** Lets queued runs begin, oldest first, while the space has room. */
@@ -189,10 +186,8 @@ export class Runs {
   }
 
   /** Calls `write` with the event that queues a run, or with none if the space has room. */
-  #inLine<T>(space: string, write: (queueing: RunEvent[]) => Promise<T>): Promise<T> {
+  protected inLine<T>(space: string, write: (queueing: RunEvent[]) => Promise<T>): Promise<T> {
     const { store, settings } = this.#services;
-    // Runs that dead local processes left at work would fill the space for good.
-    if (this.#own) return write([]);
     return this.#admission.run(space, async () => {
       const ahead = (await store.log.list({ space, phase: "queued", limit: LONGEST_QUEUE })).length;
       const hasRoom = ahead === 0 && (await this.#atWork(space)) < settings.CONVEYER_SPACE_RUNS;

@@ -39,11 +39,11 @@ export class Runtime {
     services: Services,
     queue: RunQueue,
     commands: readonly Command[],
-    { attended = true, isLocal = false } = {},
+    { attended = true, runs = new Runs(services, queue) } = {},
   ) {
     this.#services = services;
     this.#queue = queue;
-    this.runs = new Runs(services, queue, isLocal);
+    this.runs = runs;
     this.post = new PostOffice(services, this.runs, this.#closing.signal, (thread, record) =>
       this.desk.listener.reader.open(thread, record),
     );
