@@ -81,6 +81,15 @@ export async function runBots(settings: Settings): Promise<number> {
   const states = new Map<string, string>();
   const { services, runtime } = await openProcess(settings, states);
   const { log } = services;
+  const platforms = platformsOf(settings, log);
+  for (const name of platforms.keys()) {
+    if (await services.store.occupy(name)) continue;
+    throw new UserError(
+      `Another Conveyer on this Redis is connected to ${name}, and both would post. Stop it first. ` +
+        "To share its work, run conveyer worker instead.",
+      "setup",
+    );
+  }
   const connected: Platform[] = [];
   runtime.work(settings.CONVEYER_WORKER_RUNS);
   if (settings.CONVEYER_KEEP_DAYS) runtime.expireAfter(settings.CONVEYER_KEEP_DAYS);
@@ -107,7 +116,7 @@ export async function runBots(settings: Settings): Promise<number> {
     }
   };
   const allLost = Promise.all(
-    [...platformsOf(settings, log)].map(async ([name, create]) => {
+    [...platforms].map(async ([name, create]) => {
       log.error({ platform: name }, await serve(name, create));
       states.set(name, "lost");
     }),

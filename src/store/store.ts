@@ -76,6 +76,8 @@ export interface Store {
   log: RunLog;
   files: RunFiles;
   counters: Counters;
+  /** Takes a role that only one process may have, until the store is closed. False means that another has it. */
+  occupy(role: string): Promise<boolean>;
   close(): Promise<void>;
 }
 

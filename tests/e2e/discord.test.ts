@@ -319,6 +319,8 @@ test.skipIf(skipRedis)(
 
     const port = await freePort();
     await office.start({ ...env, CONVEYER_WORKER_RUNS: "0", CONVEYER_METRICS: `${port}` });
+    const second = await office.run([], { env });
+    expect([second.code, second.stderr]).toEqual([2, expect.stringContaining("Another Conveyer on this Redis")]);
     const first = office.launch(["worker"], env);
     await discord.submit(await discord.click(card, "Request changes"), { notes: "Shorter" });
     await expect.poll(() => held.reached).toBe(true);

@@ -57,6 +57,19 @@ async function outcomes({ documents, log, files, counters }: Store, ...more: Pro
 const AWAY = [expect.stringContaining("UserError: Redis is not answering")];
 
 describe.skipIf(skipRedis)("Redis", () => {
+  test("gives a role to one process, until that one closes or stops answering", async () => {
+    const place = await redisPlace();
+    const way = await network(place.server.port);
+    const [first, second, third] = [await storeAt(place), await storeAt({ ...place, ...way }), await storeAt(place)];
+    expect([await first.occupy("discord"), await second.occupy("slack")]).toEqual([true, true]);
+    expect([await second.occupy("discord"), await third.occupy("slack")]).toEqual([false, false]);
+    expect(await (await storeAt({ ...place, REDIS_URL: `${place.REDIS_URL}/1` })).occupy("discord")).toBe(true);
+    await first.close();
+    expect(await third.occupy("discord")).toBe(true);
+    way.silence();
+    expect(await third.occupy("slack")).toBe(true);
+  });
+
   test("that cannot be used at the start is explained, without the password", async () => {
     const place = await redisPlace("--requirepass", "right/word");
     const host = `127.0.0.1:${place.server.port}`;

@@ -22,4 +22,5 @@ export const KEYS = {
     `conveyer:runs:${JSON.stringify([space, channel, phase])}`,
   /** Channels are shared by all databases of a server. */
   appends: (database = 0): string => `conveyer:appends:${database}`,
+  role: (name: string, database = 0): string => `conveyer:role:${database}:${name}`,
 };

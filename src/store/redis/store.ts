@@ -8,6 +8,7 @@ import { answer, connect, prefixRange, script } from "./connection.ts";
 import { redisDocuments } from "./documents.ts";
 import { KEYS } from "./keys.ts";
 import { redisLog } from "./log.ts";
+import { takeRole } from "./roles.ts";
 
 export async function openRedisStore(url: string, log: Logger): Promise<Store> {
   const redis = await connect(url, log);
@@ -28,7 +29,14 @@ export async function openRedisStore(url: string, log: Logger): Promise<Store> {
     const subscriber = await connect(url, log);
     closers.push(() => subscriber.disconnect());
     closers.push(await followAppends(subscriber, runs, watchers, log));
-    return { documents, log: runs, files: files(redis), counters: counters(redis), close };
+    const occupy = async (role: string): Promise<boolean> => {
+      const listener = await connect(url, log);
+      closers.push(() => listener.disconnect());
+      const isOurs = await takeRole(redis, listener, role);
+      if (!isOurs) listener.disconnect();
+      return isOurs;
+    };
+    return { documents, log: runs, files: files(redis), counters: counters(redis), occupy, close };
   } catch (error) {
     await close();
     throw error;

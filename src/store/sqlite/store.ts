@@ -22,6 +22,8 @@ export function openSqliteStore(folder: string, log: Logger): Store {
     log: sqliteLog(db, watchers),
     files: files(db),
     counters: counters(db),
+    // The folder's lock already keeps every other process out.
+    occupy: async () => true,
     async close(): Promise<void> {
       watchers.clear();
       db.close();
