@@ -3,10 +3,10 @@ import { onTestFinished } from "vitest";
 import type { Place, Post, Sent } from "../../src/runtime/surface.ts";
 import { readSettings } from "../../src/settings.ts";
 import { createSlack } from "../../src/surfaces/slack/index.ts";
-import { card, FakeDesk } from "../discord/bot.ts";
 import { type LoopbackSlack, type SlackOptions, startSlack } from "../loopback/slack/index.ts";
+import { card, FakeDesk } from "../support/desk.ts";
 
-export { card, file, speech } from "../discord/bot.ts";
+export { card, file, speech } from "../support/desk.ts";
 
 export async function loopback(options: SlackOptions = {}) {
   const slack = await startSlack(options);

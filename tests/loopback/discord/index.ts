@@ -1,11 +1,11 @@
 import { once } from "node:events";
 import { createServer, type Server } from "node:http";
 import type { AddressInfo } from "node:net";
-import { setTimeout as sleep } from "node:timers/promises";
+import { Faults } from "../faults.ts";
+import { until } from "../until.ts";
 import { applicationRoutes } from "./application-routes.ts";
 import { channelRoutes } from "./channel-routes.ts";
 import { commandData, type TestFile, type TypedOptions, upload } from "./command-data.ts";
-import { Faults } from "./faults.ts";
 import { Gateway } from "./gateway.ts";
 import { Answer, Interactions } from "./interactions.ts";
 import { openApiCheck } from "./openapi.ts";
@@ -46,8 +46,6 @@ interface Saying extends Actor {
   /** A notice such as a rename, which carries a person's name but is not speech. */
   system?: boolean;
 }
-
-const WAIT_MS = 30_000;
 
 /** A Discord on 127.0.0.1, with one server, one channel, a manager and a member to begin with. */
 export class LoopbackDiscord extends Staff {
@@ -121,13 +119,8 @@ export class LoopbackDiscord extends Staff {
     return this.world.channel(id);
   }
 
-  /** Resolves with the first truthy value that `look` gives. */
-  async until<T>(look: () => T) {
-    for (const deadline = Date.now() + WAIT_MS; Date.now() < deadline; await sleep(10)) {
-      const found = look();
-      if (found) return found as NonNullable<T>;
-    }
-    throw new Error(`Never true: ${look}\nViolations: ${JSON.stringify(this.violations.slice(-5))}`);
+  until<T>(look: () => T) {
+    return until(look, this.violations);
   }
 
   /** Resolves once the bot is connected and has its commands. */

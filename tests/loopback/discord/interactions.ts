@@ -1,5 +1,6 @@
 import { randomBytes } from "node:crypto";
 import { z } from "zod";
+import { Answered } from "../answer.ts";
 import { draft, publish, write } from "./posting.ts";
 import { invalid, Refusal } from "./refusal.ts";
 import type { Request, Routes } from "./route.ts";
@@ -12,35 +13,8 @@ const TOKEN_LIFE_MS = 15 * 60_000;
 const TYPES = { command: 2, click: 3, autocomplete: 4, submit: 5 };
 const ALLOWED_CALLBACKS = { command: [4, 5, 9], click: [4, 5, 6, 7, 9], autocomplete: [8], submit: [4, 5, 6, 7] };
 
-/** What the bot answered. Follow-ups that come later are added to it. */
-export class Answer {
-  ackMs = Number.NaN;
-  messages: Message[] = [];
-  modal?: Modal;
+export class Answer extends Answered<Member, Channel, Message, Modal> {
   choices: string[] = [];
-
-  constructor(
-    readonly by: Member,
-    readonly channel: Channel,
-    /** The message whose button was clicked. */
-    readonly source?: Message,
-  ) {}
-
-  get text() {
-    return this.messages.map((message) => message.text).join("\n");
-  }
-
-  get buttons() {
-    return this.messages.flatMap((message) => message.buttons);
-  }
-
-  get files() {
-    return this.messages.flatMap((message) => message.files);
-  }
-
-  get ephemeral() {
-    return this.messages.every((message) => message.ephemeral);
-  }
 }
 
 interface Open {

@@ -1,6 +1,6 @@
 import type { IncomingMessage, ServerResponse } from "node:http";
 import { buffer } from "node:stream/consumers";
-import type { Faults } from "./faults.ts";
+import type { Faults } from "../faults.ts";
 import type { SentFile } from "./posting.ts";
 import type { RateLimits, Verdict } from "./rate-limits.ts";
 import { Refusal } from "./refusal.ts";

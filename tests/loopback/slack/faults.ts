@@ -1,4 +1,4 @@
-import { type Fault, Faults } from "../discord/faults.ts";
+import { type Fault, Faults } from "../faults.ts";
 
 const POSTS = /^(chat\.postMessage|chat\.update|files\.completeUploadExternal)/;
 

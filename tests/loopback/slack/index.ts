@@ -1,11 +1,11 @@
 import { once } from "node:events";
 import { createServer, type Server } from "node:http";
 import type { AddressInfo } from "node:net";
-import { setTimeout as sleep } from "node:timers/promises";
 import { z } from "zod";
 import { METHOD_COMMANDS } from "../../../src/runtime/desk.ts";
 import { FORM_BUTTON } from "../../../src/runtime/surface.ts";
 import { slackManifest } from "../../../src/surfaces/slack/manifest.ts";
+import { until } from "../until.ts";
 import { chatMethods } from "./chat-methods.ts";
 import { SlackFaults } from "./faults.ts";
 import { Files } from "./files.ts";
@@ -41,8 +41,6 @@ interface Saying extends Actor {
   /** Another app writes it. */
   otherBot?: boolean;
 }
-
-const WAIT_MS = 30_000;
 
 const manifestSchema = z.object({
   features: z.object({ slash_commands: z.array(z.object({ command: z.string() })) }),
@@ -125,13 +123,8 @@ export class LoopbackSlack extends Staff {
     return found;
   }
 
-  /** Resolves with the first truthy value that `look` gives. */
-  async until<T>(look: () => T) {
-    for (const deadline = Date.now() + WAIT_MS; Date.now() < deadline; await sleep(10)) {
-      const found = look();
-      if (found) return found as NonNullable<T>;
-    }
-    throw new Error(`Never true: ${look}\nViolations: ${JSON.stringify(this.violations.slice(-5))}`);
+  until<T>(look: () => T) {
+    return until(look, this.violations);
   }
 
   /** Resolves once the bot is connected. */

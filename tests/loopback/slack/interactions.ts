@@ -1,4 +1,5 @@
 import { randomUUID } from "node:crypto";
+import { Answered } from "../answer.ts";
 import { type Modal, readModal } from "./blocks.ts";
 import { type Arguments, draft, type Method, whisper, write } from "./posting.ts";
 import { Refusal } from "./refusal.ts";
@@ -9,31 +10,7 @@ const RESPONSES = 5;
 const RESPONSE_LIFE_MS = 30 * 60_000;
 const PATIENCE_MS = 30_000;
 
-/** What the bot answered. Messages that come later are added to it. */
-export class Answer {
-  ackMs = Number.NaN;
-  messages: Message[] = [];
-  modal?: Modal;
-
-  constructor(
-    readonly by: Member,
-    readonly channel: Channel,
-    /** The message whose button was clicked. */
-    readonly source?: Message,
-  ) {}
-
-  get text() {
-    return this.messages.map((message) => message.text).join("\n");
-  }
-
-  get buttons() {
-    return this.messages.flatMap((message) => message.buttons);
-  }
-
-  get ephemeral() {
-    return this.messages.every((message) => message.ephemeral);
-  }
-}
+export class Answer extends Answered<Member, Channel, Message, Modal> {}
 
 interface Open {
   answer: Answer;

@@ -1,3 +1,5 @@
+import { seeded } from "../support/random.ts";
+
 /**
  * `429` and `5xx` refuse a request, and `drop` breaks its connection, before it takes effect. `storeThenDrop` and
  * `storeThen5xx` come after it took effect. `gateway` breaks the gateway's connection, and the request goes through.
@@ -12,7 +14,7 @@ const POSTS = /^(POST|PATCH) \/(webhooks\/|channels\/\d+\/(messages|threads))/;
 export class Faults {
   readonly #planned: { fault: Fault; match: RegExp }[] = [];
   readonly #holds = new Set<{ match: RegExp; released: Promise<void> }>();
-  #random = { rate: 0, kinds: ALL, state: 0 };
+  #random = { rate: 0, kinds: ALL, roll: seeded(0) };
   /** Every fault so far. */
   readonly injected: Fault[] = [];
 
@@ -23,7 +25,7 @@ export class Faults {
 
   /** Hits this share of all requests, but for the answers to interactions. A rate of 0 ends it. */
   random({ rate, seed = 1, kinds = ALL }: { rate: number; seed?: number; kinds?: Fault[] }) {
-    this.#random = { rate, kinds, state: seed };
+    this.#random = { rate, kinds, roll: seeded(seed) };
   }
 
   /** Keeps matching requests waiting until the returned function is called. */
@@ -40,17 +42,11 @@ export class Faults {
   async pick(line: string, answersInteraction: boolean) {
     for (const { match, released } of this.#holds) if (match.test(line)) await released;
     const index = this.#planned.findIndex(({ match }) => match.test(line) && !(answersInteraction && match === POSTS));
-    const { rate, kinds } = this.#random;
+    const { rate, kinds, roll } = this.#random;
     let fault: Fault | undefined;
     if (index >= 0) fault = this.#planned.splice(index, 1)[0]?.fault;
-    else if (!answersInteraction && this.#roll() < rate) fault = kinds[Math.floor(this.#roll() * kinds.length)];
+    else if (!answersInteraction && roll() < rate) fault = kinds[Math.floor(roll() * kinds.length)];
     if (fault) this.injected.push(fault);
     return fault;
-  }
-
-  /** A linear congruential generator, so that a seed repeats its faults. */
-  #roll() {
-    this.#random.state = (Math.imul(this.#random.state, 1_664_525) + 1_013_904_223) >>> 0;
-    return this.#random.state / 2 ** 32;
   }
 }
