@@ -1,4 +1,6 @@
 import { speakersOf } from "../src/chat/state.ts";
+import { plainWords } from "../src/department/faults.ts";
+import { findNamed } from "../src/department/names.ts";
 import type { Definition } from "../src/department/pipeline-schema.ts";
 import { type Department, departmentSchema } from "../src/department/schema.ts";
 import { UserError } from "../src/errors.ts";
@@ -25,20 +27,30 @@ export async function agentsAtWork(context: Context): Promise<string[]> {
   return speakersOf((await chatMeant(context)).chat.department).map(({ name }) => name);
 }
 
+/** An agent that is removed is no longer named in the rules of who may follow whom. */
+function among(agents: { name: string }[], transitions: Record<string, string[]>): Record<string, string[]> {
+  const isThere = (name: string): boolean => findNamed(agents, name) !== undefined;
+  const kept = Object.entries(transitions).filter(([from]) => isThere(from));
+  return Object.fromEntries(kept.map(([from, followers]) => [from, followers.filter(isThere)]));
+}
+
 /** Saves a new roster, if the person may and the department is still valid. Runs keep the version they began with. */
 export async function changeAgents(
   context: Context,
   name: string,
-  change: (department: Department) => unknown[],
+  change: (department: Department) => { name: string }[],
 ): Promise<Department> {
   const { services, space, person } = context;
   const listing = await services.catalog.get(space, name, "department");
   requireOwner(person, listing);
   const department = await departmentNamed(context, name);
-  const changed = departmentSchema.safeParse({ ...department, agents: change(department) });
+  const agents = change(department);
+  const transitions = department.transitions && among(agents, department.transitions);
+  const changed = departmentSchema.safeParse({ ...department, agents, transitions }, { error: plainWords });
   if (!changed.success) {
     const faults = changed.error.issues.map(
-      ({ path, message }) => `${String(path.findLast((part) => typeof part === "string"))}: ${message}.`,
+      ({ path, message }) =>
+        `${String(path.findLast((part) => typeof part === "string"))}: ${message.replace(/[^.?]$/, "$&.")}`,
     );
     throw new UserError(`Nothing was changed. ${faults.join(" ")}`);
   }

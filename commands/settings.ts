@@ -63,18 +63,24 @@ export default defineCommand({
     const model = options.model ?? policy.model;
     // The new model may be on another server, which must not be sent this one's key.
     const dropsKey = policy.key !== undefined && model !== policy.model;
-    await services.spaces.setPolicy(space, {
+    const change = {
       model,
       key: dropsKey ? undefined : policy.key,
       allowed: edited(policy.allowed, options.allow, options.disallow),
       reviewers: edited(policy.reviewers, options.add_reviewer, options.remove_reviewer),
       personTokens: options.person_tokens ?? policy.personTokens,
       spaceTokens: options.space_tokens ?? policy.spaceTokens,
-    });
-    return overview(
-      context,
-      dropsKey ? "Saved. Your key was for the other model, so enter one again if you want to use your own." : "Saved.",
-    );
+    };
+    await services.spaces.setPolicy(space, change);
+    const budgets = services.ledger.budgets(change);
+    const isCapped = (options.person_tokens ?? 0) > budgets.person || (options.space_tokens ?? 0) > budgets.space;
+    const notes = [
+      "Saved.",
+      dropsKey && "Your key was for the other model, so enter one again if you want to use your own.",
+      isCapped && "The operator's budget is lower than that, and still holds.",
+      policy.allowed.length > 0 && change.allowed.length === 0 && "Nobody is named now, so everyone may build and run.",
+    ];
+    return overview(context, notes.filter(Boolean).join(" "));
   },
 
   followUps: {

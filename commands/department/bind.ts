@@ -12,6 +12,6 @@ export default defineCommand({
     const { name } = await services.catalog.get(space, options.name);
     await surfaceOf(space)?.check(place);
     await services.spaces.homes.set(space, place.channel, name);
-    return `This channel is now the home of **${name}**. Mention the bot here with a task, or in a forum open a post.`;
+    return `This channel is now the home of **${name}**. Mention the bot here with a task.${space.startsWith("discord:") ? " In a forum, each new post starts a run." : ""}`;
   },
 });

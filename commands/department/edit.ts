@@ -8,7 +8,7 @@ import { type Context, defineCommand, followUpButton, option } from "../../src/r
 import type { Form } from "../../src/runtime/desk.ts";
 import { agentMeant } from "../../src/runtime/steering.ts";
 import type { Button } from "../../src/runtime/surface.ts";
-import { oneLine } from "../../src/words.ts";
+import { codeBlock, oneLine } from "../../src/words.ts";
 import { agentsSaved, changeAgents, departmentNamed, namesOf } from "../lookups.ts";
 
 const command = "department edit";
@@ -32,13 +32,28 @@ async function subjectOf(
 
 /** Changes an agent, or adds it if there is none of that name. */
 async function put(context: Context, department: string, name: string, change: Partial<Agent>): Promise<string> {
-  let verb = "changed";
+  let old: Agent | undefined;
   await changeAgents(context, department, ({ agents }) => {
-    const old = findNamed(agents, name);
-    if (!old) verb = "added";
-    return old ? agents.map((each) => (each === old ? { ...old, ...change } : each)) : [...agents, { name, ...change }];
+    old = findNamed(agents, name);
+    return old
+      ? agents.map((each) => (each === old ? { ...each, ...change } : each))
+      : [...agents, { name, ...change }];
   });
-  return `${name} is ${verb}. New runs get this version; runs under way keep theirs.`;
+  const replaced = old?.prompt && change.prompt !== undefined ? `\n\nIts prompt was:\n${codeBlock(old.prompt)}` : "";
+  return `${name} is ${old ? "changed" : "added"}. New runs get this version; runs under way keep theirs.${replaced}`;
+}
+
+function fieldsFor(agent: Agent | undefined): Form["fields"] {
+  const field = (id: string, label: string, value = ""): Form["fields"][number] =>
+    value.length > FORM_TEXT
+      ? { id, label: `New ${id} (too long to show; empty keeps it)`.slice(0, 45), long: true, optional: true }
+      : { id, label, value, long: true, optional: id !== "prompt" || agent !== undefined };
+  return [
+    ...(agent ? [] : [{ id: "name", label: "Name" }]),
+    field("description", "What it does, for its colleagues", agent?.description),
+    field("prompt", "Prompt", agent?.prompt),
+    field("memory", "Memory, one fact a line", agent?.memory.join("\n")),
+  ];
 }
 
 export default defineCommand({
@@ -76,7 +91,7 @@ export default defineCommand({
     );
     return {
       title: department.name,
-      text: "Choose the agent to edit. To remove one, give its name and `remove`.",
+      text: "Choose the agent to edit. To remove one, give its name and `remove: true`.",
       buttons: [...buttons, button("Add an agent")],
     };
   },
@@ -85,38 +100,25 @@ export default defineCommand({
     agent: {
       async form(context, subject) {
         const { agent } = await subjectOf(context, subject);
-        const field = (id: string, label: string, value = ""): Form["fields"][number] =>
-          value.length > FORM_TEXT
-            ? { id, label: `New ${id} (too long to show; empty keeps it)`.slice(0, 45), long: true, optional: true }
-            : { id, label, value, long: true, optional: id !== "prompt" || agent !== undefined };
-        const fields = [
-          field("description", "What it does, for its colleagues", agent?.description),
-          field("prompt", "Prompt", agent?.prompt),
-          field("memory", "Memory, one fact a line", agent?.memory.join("\n")),
-        ];
-        return agent
-          ? { title: oneLine(agent.name, 24), fields }
-          : { title: "Add an agent", fields: [{ id: "name", label: "Name" }, ...fields] };
+        return { title: agent ? oneLine(agent.name, 24) : "Add an agent", fields: fieldsFor(agent) };
       },
-      async act(context, subject, values) {
+      async act(context, subject, values, shown) {
         const { department, agent } = await subjectOf(context, subject);
-        const name = agent?.name ?? values.name ?? "";
-        if (!agent && findNamed(department.agents, name))
-          throw new UserError(`There is already an agent called ${name}. What you wrote:\n\n${values.prompt}`);
-        const entered = (id: string, old = ""): string => values[id] || (old.length > FORM_TEXT ? old : "");
-        const memory = entered("memory", agent?.memory.join("\n"))
-          .split("\n")
-          .filter((line) => line.trim());
-        const change = {
-          description: entered("description", agent?.description),
-          prompt: entered("prompt", agent?.prompt),
-          memory,
-        };
-        return put(context, department.name, name, change).catch((error: unknown) => {
-          throw error instanceof UserError
-            ? new UserError(`${error.message}\n\nWhat you wrote:\n\n${values.prompt}`)
-            : error;
+        // A field that was left as it stood is not saved, since someone else may have changed it meanwhile.
+        const edited = (shown ?? fieldsFor(agent)).flatMap(({ id, value = "" }) => {
+          const entered = values[id] ?? "";
+          return entered.trim() === value.trim() ? [] : [[id, entered] as const];
         });
+        const { name = agent?.name ?? "", memory, ...texts } = Object.fromEntries(edited);
+        const facts = memory === undefined ? {} : { memory: memory.split("\n").filter((line) => line.trim()) };
+        try {
+          if (!agent && findNamed(department.agents, name))
+            throw new UserError(`There is already an agent called ${name}.`);
+          return await put(context, department.name, name, { ...texts, ...facts });
+        } catch (error) {
+          const yours = edited.map(([id, entered]) => `**${id}:** ${entered}`).join("\n\n");
+          throw error instanceof UserError ? new UserError(`${error.message}\n\nWhat you wrote:\n\n${yours}`) : error;
+        }
       },
     },
   },

@@ -1,6 +1,5 @@
 import { z } from "zod";
-import { unknownName } from "../../src/errors.ts";
-import { requireManager } from "../../src/runtime/access.ts";
+import { UserError, unknownName } from "../../src/errors.ts";
 import { defineCommand, option } from "../../src/runtime/command.ts";
 
 export default defineCommand({
@@ -12,7 +11,8 @@ export default defineCommand({
   async run({ services: { spaces }, space, person }, { name }) {
     const tool = await spaces.tools.get(space, name);
     if (!tool) throw unknownName("added tool", name, await spaces.tools.ids(space));
-    if (tool.owner !== person.id) requireManager(person);
+    if (tool.owner !== person.id && !person.manager)
+      throw new UserError(`Only a manager, or whoever added "${name}", can remove it.`, "denied");
     await spaces.tools.delete(space, name);
     const { language, code } = tool.function;
     return {

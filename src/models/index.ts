@@ -13,6 +13,7 @@ import { type Ability, type CallOptions, ModelError, type Models } from "./model
 import { RemoteModel } from "./remote.ts";
 import { Server } from "./server.ts";
 import { type ChatModel, Switchboard } from "./switchboard.ts";
+import { usageOf } from "./usage.ts";
 
 const MEDIA_TAGS = ["embedding", "image", "transcription"];
 const CHAT_TAGS = ["chat", "vision", "builder"];
@@ -80,6 +81,7 @@ export async function loadModels(settings: Settings, log: Logger): Promise<Model
   return {
     list: () => chat.map(({ entry: { name, tags }, window }) => ({ name, tags, window })),
     window: (model, choice) => board.route(model, choice)[0].window,
+    promptUsage: (model, tokens, choice) => usageOf(board.route(model, choice)[0].entry, tokens, 0),
     has: (ability) => board.offering(ability).length > 0,
     complete: (request, options) => complete(board, request, options),
     // Vectors from two models cannot be compared, so only the same model elsewhere is a fallback.

@@ -46,6 +46,8 @@ export interface Models {
   list(): ModelInfo[];
   /** The window, in tokens, of the model that a request for this name or tag goes to. */
   window(model: string | undefined, choice?: ModelChoice): number;
+  /** What sending a prompt of this many tokens to that model comes to. */
+  promptUsage(model: string | undefined, tokens: number, choice?: ModelChoice): Usage;
   has(ability: Ability): boolean;
   /** Rejects with a `ModelError`, or with the signal's reason. */
   complete(request: ModelRequest, options: CallOptions): Promise<ModelReply>;

@@ -1,3 +1,4 @@
+import type { RunEvent } from "./events.ts";
 import { chatOf, childrenOf, descendants, type Run, rootOf, type Unit } from "./state.ts";
 
 const isChat = ({ work }: Unit): boolean => work.kind === "chat";
@@ -26,4 +27,11 @@ export function hearerIn(run: Run, thread: string): Unit {
   const awaitsDecision = descendants(owner).some((unit) => unit.review && unit.end && !unit.end.verdict);
   const isHere = department && department.thread === owner.thread && (!department.end || awaitsDecision);
   return department && (owner.end || isHere) ? department : owner;
+}
+
+/** Lets a unit hear what was written to it since its result. It goes with whatever sets that unit going again. */
+export function notesFor(run: Run, { path }: Unit): RunEvent[] {
+  return run.noted
+    .filter(({ at }) => at === path)
+    .map(({ at, by, text, files, message }) => ({ type: "heard", at, by, text, files, message, to: [] }));
 }

@@ -68,7 +68,7 @@ const runEventSchema = z.discriminatedUnion("type", [
   z.object({ type: z.literal("extended"), by }),
   z.object({ type: z.literal("invited"), by, member: z.string() }),
   z.object({ type: z.literal("reviewed"), by, verdict: z.enum(["approved", "changed", "rejected"]) }),
-  /** Written after a result, to nobody in particular. It is heard only if someone presses Continue. */
+  /** Written after a result, to nobody in particular. It is heard only if someone sets the run going again. */
   z.object({
     type: z.literal("noted"),
     by,

@@ -72,7 +72,6 @@ function open(run: Run, event: RunEventOf<"opened">): void {
 
 /** Sets a finished unit going again, with fresh caps. The steps that used its result will be done anew. */
 function reopen(run: Run, unit: Unit): void {
-  if (unit.end) run.noted = [];
   for (const each of lineage(unit)) {
     if (!each.end) continue;
     Object.assign(each, { end: undefined, granted: { ...each.spent }, alarms: each.alarms + 1 });
@@ -137,6 +136,7 @@ function count(run: Run, unit: Unit, event: StoredEvent): void {
 }
 
 function hear(run: Run, unit: Unit, event: RunEventOf<"heard">): void {
+  run.noted = run.noted.filter(({ at }) => at !== unit.path);
   reopen(run, unit);
   if (unit.work.kind === "pipeline") unit.work.notes.push(event);
   for (const each of descendants(unit)) {

@@ -39,7 +39,7 @@ export function promptsOf(run: Run): Prompt[] {
     unit.end && (unit.review || !unit.parent) ? [{ kind: "result", seq: unit.end.seq, unit, end: unit.end }] : [],
   );
   if (isClosed(run) || !run.start.attended) return results;
-  const [note] = run.noted;
+  const note = run.noted.find(({ at }) => run.units.has(at));
   const noted = note && run.units.get(note.at);
   const atWork = units[0]?.end ? [] : units.filter(({ end }) => !end);
   return [

@@ -13,6 +13,11 @@ const MOST_FILES = 10;
 const OPENING = 40_000;
 const READING_DEADLINE_MS = 5 * 60_000;
 
+export interface Taken {
+  files: FileRef[];
+  usage?: Usage;
+}
+
 /** The name comes from outside, and becomes a name in the working folder. */
 function plainName(name: string): string {
   const last = name.split(/[\\/]/).at(-1) ?? "";
@@ -25,11 +30,7 @@ function plainName(name: string): string {
 }
 
 /** Downloads, reads and stores what a person sent. It rejects unless all of it can be read. */
-export async function takeUploads(
-  services: Services,
-  payer: Payer,
-  uploads: readonly Upload[],
-): Promise<{ files: FileRef[]; usage?: Usage }> {
+export async function takeUploads(services: Services, payer: Payer, uploads: readonly Upload[]): Promise<Taken> {
   if (uploads.length > MOST_FILES)
     throw new UserError(`That is ${uploads.length} files. Send at most ${MOST_FILES} at once.`);
   const signal = AbortSignal.timeout(READING_DEADLINE_MS);

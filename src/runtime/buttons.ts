@@ -1,7 +1,7 @@
 import { FINALIZER, findNamed } from "../department/names.ts";
 import type { Agent } from "../department/schema.ts";
 import { UserError } from "../errors.ts";
-import { reviserOf } from "../pipeline/audience.ts";
+import { notesFor, reviserOf } from "../pipeline/audience.ts";
 import type { RunEvent } from "../pipeline/events.ts";
 import { canBeSkipped, type Prompt, promptsOf } from "../pipeline/prompts.ts";
 import { awaitsReview, chatOf, descendants, isClosed, type Run, rootOf, type Unit } from "../pipeline/state.ts";
@@ -43,13 +43,17 @@ function answer(
   switch (prompt.kind) {
     case "result": {
       if (isClosed(run) || prompt.end.verdict) return undefined;
-      if (action === "extend")
-        return prompt.end.outcome.status === "limit" ? [{ type: "extended", at: "", by }] : undefined;
+      if (action === "extend") {
+        if (prompt.end.outcome.status !== "limit") return undefined;
+        // A pipeline's steps may be done anew, so their notes keep their own Continue button.
+        return [{ type: "extended", at: "", by }, ...(chatOf(rootOf(run)) ? notesFor(run, rootOf(run)) : [])];
+      }
       if (!awaitsReview(prompt.unit) || (action !== "approve" && action !== "changes" && action !== "reject"))
         return undefined;
       const events: RunEvent[] = [{ type: "reviewed", at, by, verdict: VERDICTS[action] }];
       const reviser = reviserOf(prompt.unit) ?? prompt.unit;
-      if (action === "changes") events.push({ type: "heard", at: reviser.path, by, text: notes, to: [], files: [] });
+      if (action === "changes")
+        events.push(...notesFor(run, reviser), { type: "heard", at: reviser.path, by, text: notes, to: [], files: [] });
       if (action === "reject" && at)
         events.push({ type: "stopped", at: "", reason: `${by.name} rejected the step "${prompt.unit.step?.id}".` });
       return events;
@@ -65,10 +69,7 @@ function answer(
       if (action === "retry") return [{ type: "retried", at: "", by }];
       return action === "skip" && canBeSkipped(prompt.unit) ? [{ type: "skipped", at, by }] : undefined;
     case "noted":
-      if (action !== "heed") return undefined;
-      return run.noted
-        .filter((note) => note.at === at)
-        .map(({ by, text, files, message }) => ({ type: "heard", at, by, text, files, message, to: [] }));
+      return action === "heed" ? notesFor(run, prompt.unit) : undefined;
   }
 }
 

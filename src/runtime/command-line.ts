@@ -3,14 +3,37 @@ import { type Command, optionsOf } from "./command.ts";
 import type { OptionValues } from "./desk.ts";
 import type { Upload } from "./surface.ts";
 
+interface Found {
+  command: Command;
+  rest: string;
+}
+
 /** The command that a line begins with, and the rest of the line. */
-export function commandIn(line: string, commands: readonly Command[]): { command: Command; rest: string } | undefined {
+export function commandIn(line: string, commands: readonly Command[]): Found | undefined {
   for (const words of [2, 1]) {
     const [whole = "", ...parts] = new RegExp(`^\\s*[/!]?${Array(words).fill("(\\S+)").join("\\s+")}`).exec(line) ?? [];
     const command = commands.find(({ name }) => name === parts.join(" ").toLowerCase());
     if (command) return { command, rest: line.slice(whole.length) };
   }
   return undefined;
+}
+
+/** As `commandIn`, where `stop` is also short for `run stop`. */
+export function commandMeant(line: string, commands: readonly Command[]): (Found & { isShort: boolean }) | undefined {
+  const whole = commandIn(line, commands);
+  const found = whole ?? commandIn(`run ${line.replace(/^[/!]/, "")}`, commands);
+  return found && { ...found, isShort: !whole };
+}
+
+/** "Help me with this" and "stop using jargon" are requests, though they begin as commands do. */
+export function readsAsCommand(found: Found & { isShort: boolean }, commands: readonly Command[]): boolean {
+  const { command, isShort } = found;
+  const rest = found.rest.trim();
+  if (!rest || command.name === "captain" || (!isShort && /[ _]/.test(command.name))) return true;
+  if (command.name === "help") return commands.some(({ name }) => `${name} `.startsWith(`${rest.toLowerCase()} `));
+  const options = optionsOf(command);
+  const isNamed = options.some(({ name }) => new RegExp(`^${name}(?:[:=]|\\s+\\S+$)`).test(rest));
+  return options.length > 0 && (isNamed || rest.startsWith("@") || !/\s/.test(rest));
 }
 
 /** `others` are further words that would have been understood. */
@@ -31,6 +54,48 @@ const WORD = /^\s*(?:"([^"]*)"|“([^”]*)”|(\S+))/;
 
 const unquote = (text: string): string => /^(?:"([^"]*)"|“([^”]*)”)$/.exec(text)?.slice(1).find(Boolean) ?? text;
 
+type Option = ReturnType<typeof optionsOf>[number];
+
+const label = (among: readonly Option[]): string => `(${among.map(({ name }) => name).join("|") || "\\b\\B"})[:=]\\s*`;
+
+const wordsOf = (text: string): string[] => text.split(/\s+/).filter(Boolean);
+
+const flagIn = (word: string, among: readonly Option[]): Option | undefined =>
+  among.find(({ type, name }) => type === "flag" && name === word.replace(/^--/, ""));
+
+/** The option that a line goes on with, and the length of the name that says so. */
+function nextOption(rest: string, open: readonly Option[]): [Option | undefined, number] {
+  const inOrder = open.find(({ type }) => type !== "flag");
+  // Where no text is due, the colon may be left out.
+  const bare = inOrder?.required || inOrder?.greedy ? undefined : /^(\w+)\s+/.exec(rest);
+  const [named = "", name] = new RegExp(`^${label(open)}`).exec(rest) ?? bare ?? [];
+  const option = open.find((each) => each.name === name);
+  return option ? [option, named.length] : [inOrder, 0];
+}
+
+/** An option's text, and how much of the line it takes up. */
+function textOf(rest: string, option: Option, others: readonly Option[]): [string, number] {
+  const [word = "", ...forms] = WORD.exec(rest) ?? [];
+  const first: [string, number] = [forms.find((form) => form !== undefined) ?? "", word.length];
+  if (!option.greedy) return first;
+  const ends = [
+    new RegExp(`\\s${label(others.filter(({ required, greedy }) => required || greedy))}`).exec(rest)?.index,
+    new RegExp(`(?:\\s${label(others)}\\S+){1,5}$`).exec(rest)?.index,
+  ];
+  const length = Math.min(rest.length, ...ends.filter((end) => end !== undefined));
+  // A quoted text ends at its quote only if what follows can be other options, as in `"Dune" reviewed for children` it cannot.
+  const following = wordsOf(rest.slice(word.length, length)).filter((each) => !flagIn(each, others));
+  const fits = following.length <= others.filter(({ type }) => type !== "flag").length;
+  const isQuoted = forms[2] === undefined;
+  if (isQuoted && (fits || others.some(({ required }) => required))) return first;
+  return [unquote(rest.slice(0, length).trim()), length];
+}
+
+function parsed(text: string, { type }: Option): OptionValues[string] {
+  if (type === "flag") return FLAGS[text.toLowerCase()] ?? text;
+  return type === "number" && /^[\d,_]+$/.test(text) ? Number(text.replace(/\D/g, "")) : text;
+}
+
 /**
  * Options from one line. They are given in order, or as `name: value` anywhere that a word is expected. A free text
  * takes the rest of the line, up to the `name:` of a required option or of options that stand at the very end.
@@ -38,31 +103,24 @@ const unquote = (text: string): string => /^(?:"([^"]*)"|“([^”]*)”)$/.exec
 export function parseOptions(command: Command, line: string, uploads: readonly Upload[] = []): OptionValues {
   const options = optionsOf(command).filter(({ type }) => type !== "file");
   const values: OptionValues = {};
-  const open = (): typeof options => options.filter(({ name }) => !(name in values));
-  const label = (among: typeof options): string => `(${among.map(({ name }) => name).join("|") || "\\b\\B"})[:=]\\s*`;
 
   for (let rest = line.trim(); rest; rest = rest.trim()) {
-    const [named = "", name] = new RegExp(`^${label(open())}`).exec(rest) ?? [];
-    const next = open().find((each) => (name ? each.name === name : each.type !== "flag"));
-    if (!next) throw new UserError(`"${rest.slice(0, 60)}" is more than this command takes.`);
-    rest = rest.slice(named.length);
-    const others = open().filter((each) => each !== next);
-    const [word = "", ...forms] = WORD.exec(rest) ?? [];
-    let text = forms.find((form) => form !== undefined) ?? "";
-    let length = word.length;
-    // A quoted text ends at its quote only if something else is still to come.
-    if (next.greedy && !(forms[2] === undefined && others.some(({ required }) => required))) {
-      const ends = [
-        new RegExp(`\\s${label(others.filter(({ required, greedy }) => required || greedy))}`).exec(rest)?.index,
-        new RegExp(`(?:\\s${label(others)}\\S+){1,5}$`).exec(rest)?.index,
-      ];
-      length = Math.min(rest.length, ...ends.filter((end) => end !== undefined));
-      text = unquote(rest.slice(0, length).trim());
+    const open = options.filter(({ name }) => !(name in values));
+    // A flag's name alone sets it, unless it could be the start of a text.
+    const [word = "", ...more] = wordsOf(rest);
+    const flag = open.some(({ required }) => required) ? undefined : flagIn(word, open);
+    const isAlone = !Object.hasOwn(FLAGS, more[0]?.toLowerCase() ?? "");
+    if (flag && isAlone && (more.length === 0 || !open.some(({ greedy }) => greedy))) {
+      values[flag.name] = true;
+      rest = rest.slice(word.length);
+      continue;
     }
-    rest = rest.slice(length);
-    const isNumber = next.type === "number" && /^[\d,_]+$/.test(text);
-    values[next.name] =
-      next.type === "flag" ? (FLAGS[text.toLowerCase()] ?? text) : isNumber ? Number(text.replace(/\D/g, "")) : text;
+    const [option, named] = nextOption(rest, open);
+    if (!option) throw new UserError(`"${rest.slice(0, 60)}" is more than this command takes.`);
+    const others = open.filter((each) => each !== option);
+    const [text, length] = textOf(rest.slice(named), option, others);
+    values[option.name] = parsed(text, option);
+    rest = rest.slice(named + length);
   }
 
   const file = optionsOf(command).find(({ type }) => type === "file");

@@ -39,7 +39,8 @@ export type Reply = Omit<Card, "kind"> | string;
 /** A button in a command's answer, and the form that it may open. `subject` is whatever the button was made with. */
 interface FollowUp {
   form?(context: Context, subject: string): Promise<Pick<Form, "title" | "fields">>;
-  act(context: Context, subject: string, values: Record<string, string>): Promise<Reply>;
+  /** `shown` is the form as this person opened it, unless the bot has been restarted since. */
+  act(context: Context, subject: string, values: Record<string, string>, shown?: Form["fields"]): Promise<Reply>;
 }
 
 export interface Command<Options extends z.ZodObject = z.ZodObject> {

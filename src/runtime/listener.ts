@@ -3,13 +3,13 @@ import { mentionsIn } from "../chat/mentions.ts";
 import { addressable } from "../chat/state.ts";
 import { findNamed } from "../department/names.ts";
 import { UserError } from "../errors.ts";
-import { hearerIn } from "../pipeline/audience.ts";
+import { hearerIn, notesFor } from "../pipeline/audience.ts";
 import type { RunEvent } from "../pipeline/events.ts";
-import { chatOf, isClosed, type Run, rootOf } from "../pipeline/state.ts";
+import { chatOf, isClosed, type Run, rootOf, type Unit } from "../pipeline/state.ts";
 import { isMember, isSteward, requireMember } from "./access.ts";
-import { takeUploads } from "./attachments.ts";
-import type { Command, Context, Office, Reply } from "./command.ts";
-import { commandIn } from "./command-line.ts";
+import { type Taken, takeUploads } from "./attachments.ts";
+import { type Command, type Context, type Office, optionsOf, type Reply } from "./command.ts";
+import { commandMeant, readsAsCommand } from "./command-line.ts";
 import { isOutage, MESSAGE_RETRY_MS, outlast } from "./outage.ts";
 import { Reader } from "./reader.ts";
 import { personRef } from "./runs.ts";
@@ -25,37 +25,26 @@ interface Front {
 
 const NO_HOME =
   "No department lives in this channel. Start one with /department build, or give one a home here with /department bind.";
-/** Slack sends an event again for five minutes. */
-const UNTOLD_MS = 6 * 60_000;
-
 const keyOf = ({ place, id }: Incoming): string => `${place.space}/${place.channel}/${id}`;
 
-function eventsFor(
-  run: Run,
-  path: string,
-  message: Incoming,
-  taken: Awaited<ReturnType<typeof takeUploads>>,
-): RunEvent[] {
-  if (run.messages.has(message.id) || isClosed(run)) return [];
-  const unit = hearerIn(run, path);
+/** The agents that a message names or replies to. */
+function addressees(unit: Unit, { text, replyTo }: Incoming): string[] {
   const chat = chatOf(unit);
   const agents = chat ? addressable(chat.department) : [];
-  const repliedTo = message.replyTo ? findNamed(agents, message.replyTo)?.name : undefined;
-  const to = [
-    ...new Set([
-      ...mentionsIn(
-        message.text,
-        agents.map(({ name }) => name),
-      ),
-      ...(repliedTo ? [repliedTo] : []),
-    ]),
-  ];
+  const names = agents.map(({ name }) => name);
+  const repliedTo = replyTo ? findNamed(agents, replyTo)?.name : undefined;
+  return [...new Set([...mentionsIn(text, names), ...(repliedTo ? [repliedTo] : [])])];
+}
+
+function eventsFor(run: Run, path: string, message: Incoming, taken: Taken): RunEvent[] {
+  if (run.messages.has(message.id) || isClosed(run)) return [];
+  const unit = hearerIn(run, path);
+  const to = addressees(unit, message);
   const said = { at: unit.path, by: personRef(message.person), text: message.text, message: message.id, ...taken };
   // After a result, "thanks!" must cost nothing.
   const isOver = unit.end !== undefined || rootOf(run).end !== undefined;
-  return [
-    isOver && to.length === 0 && !message.mentionsBot ? { type: "noted", ...said } : { type: "heard", to, ...said },
-  ];
+  if (isOver && to.length === 0 && !message.mentionsBot) return [{ type: "noted", ...said }];
+  return [...notesFor(run, unit), { type: "heard", to, ...said }];
 }
 
 /** Acts on what people write, once for each message, whether it arrives or is found in a thread's history. */
@@ -66,8 +55,6 @@ export class Listener {
   readonly #front: Front;
   /** Messages that were answered lately, and that no thread's bookmark could take note of. */
   readonly #answered = new LRUCache<string, true>({ max: 1000 });
-  /** Only a message that arrives can be answered, and the history may have shown it a moment earlier. */
-  readonly #untold = new LRUCache<string, Card>({ max: 100, ttl: UNTOLD_MS });
 
   constructor(office: Office, closing: AbortSignal, front: Front) {
     this.#office = office;
@@ -77,36 +64,38 @@ export class Listener {
   }
 
   hear(message: Incoming): Promise<Card | undefined> {
-    const take = async (context: Context): Promise<Reply | undefined> => {
-      if (!(await this.reader.prepare(message.place))) return this.#outside(context, message);
-      const untold = this.#untold.get(keyOf(message));
-      this.#untold.delete(keyOf(message));
-      return untold ?? this.#inThread(context, message);
-    };
     // Whoever addresses the bot is told of an outage. Words for a team are kept until the store is back.
-    const expectsAnswer = message.mentionsBot || message.opensThread || this.#isCommand(message);
-    return this.#front.attend(message, (context) =>
-      this.reader.inTurn(message, () =>
-        (expectsAnswer ? take(context) : this.#outlast(message, () => take(context))).catch((error: unknown) => {
-          this.#giveUp(message);
-          throw error;
-        }),
-      ),
-    );
+    const expectsAnswer = message.mentionsBot || message.opensThread || this.#commandIn(message) !== undefined;
+    return this.#front.attend(message, (context) => {
+      const take = async (): Promise<Reply | undefined> =>
+        (await this.reader.prepare(message.place)) ? this.#inThread(context, message) : this.#outside(context, message);
+      return this.reader.inTurn(message, () =>
+        this.#orGiveUp(message, expectsAnswer ? take() : this.#outlast(message, take)),
+      );
+    });
   }
 
   async #takeMissed(message: Incoming): Promise<void> {
-    const answer = await this.#front.attend(message, (context) =>
-      this.#outlast(message, () => this.#inThread(context, message)),
-    );
-    if (answer) this.#untold.set(keyOf(message), answer);
+    const { services, surfaceOf } = this.#office;
+    const { space } = message.place;
+    const answer = await this.#front.attend(message, (context) => {
+      const taking = this.#outlast(message, () => this.#inThread(context, message));
+      return this.#orGiveUp(message, taking);
+    });
+    if (!answer || this.#closing.aborted) return;
+    await surfaceOf(space)
+      ?.tell?.(message, answer)
+      .catch((error: unknown) => services.log.warn({ space, err: error }, "A missed message could not be answered"));
   }
 
-  /** Its writer is told that it failed, so it must not take effect when the history is next read, days later. */
-  #giveUp(message: Incoming): void {
-    if (this.#closing.aborted) return;
-    this.#answered.set(keyOf(message), true);
-    outlast(this.#closing, () => this.reader.bookmarks.mark(message.place, message.id)).catch(() => {});
+  /** Its writer is told of a failure, so the message must not take effect when the history is next read. */
+  #orGiveUp<T>(message: Incoming, taking: Promise<T>): Promise<T> {
+    return taking.catch((error: unknown) => {
+      if (this.#closing.aborted) throw error;
+      this.#answered.set(keyOf(message), true);
+      outlast(this.#closing, () => this.reader.bookmarks.mark(message.place, message.id)).catch(() => {});
+      throw error;
+    });
   }
 
   /** A message with files is tried less often, since each try downloads them. */
@@ -116,29 +105,29 @@ export class Listener {
 
   async #inThread(context: Context, message: Incoming): Promise<Reply | undefined> {
     const { bookmarks } = this.reader;
-    const { place, id, text, uploads } = message;
+    const { place, id, uploads } = message;
     const held = await bookmarks.get(place);
     if (!held || held.seen.includes(id) || this.#answered.has(keyOf(message))) return undefined;
-    if (!this.#isCommand(message)) {
+    const line = this.#commandIn(message);
+    if (line === undefined) {
       await this.#join(message, held);
       await bookmarks.mark(place, id);
       return undefined;
     }
     // Marked first: a command that a crash loses can be given again, but one given twice cannot be taken back.
     await bookmarks.mark(place, id);
-    const reply = await this.#front.commandLine(context, text, uploads);
-    return isOrder(text) ? undefined : reply;
+    const reply = await this.#front.commandLine(context, line, uploads);
+    return isOrder(line) ? undefined : reply;
   }
 
-  #isCommand({ text, mentionsBot }: Incoming): boolean {
-    const { commands } = this.#front;
-    if (isOrder(text)) return true;
+  /** The command line that a message is, if it is one. */
+  #commandIn({ text, textWithIds = text, mentionsBot }: Incoming): string | undefined {
     // One word after a "!" is a command, even a mistyped one.
-    if (/^![a-z_]+$/i.test(text)) return true;
-    if (text.startsWith("!")) return !!(commandIn(text, commands) ?? commandIn(`run ${text.slice(1)}`, commands));
-    // "@Conveyer help me with this" is a request, so a one-word command must stand alone or have options to take.
-    const found = mentionsBot ? commandIn(text, commands) : undefined;
-    return !!found && (found.command.name.includes(" ") || !found.rest.trim() || found.command.name === "captain");
+    if (isOrder(text) || /^![a-z_]+$/i.test(text)) return text;
+    const isMarked = text.startsWith("!");
+    const found = isMarked || mentionsBot ? commandMeant(text, this.#front.commands) : undefined;
+    if (!found || !(isMarked || readsAsCommand(found, this.#front.commands))) return undefined;
+    return optionsOf(found.command).some(({ type }) => type === "member") ? textWithIds : text;
   }
 
   async #join(message: Incoming, held: ThreadRecord): Promise<void> {
@@ -147,12 +136,9 @@ export class Listener {
     if (text.startsWith("//") || (!text.trim() && uploads.length === 0)) return;
     const run = await runs.open(held.run);
     if (!run || run.messages.has(message.id)) return;
-    const [event] = eventsFor(run, held.path, message, { files: [] });
-    const isForTheTeam = message.mentionsBot || (event?.type === "heard" && event.to.length > 0);
-    if (message.mentionsPeople && !isForTheTeam) return;
-    if (!event && message.mentionsBot)
-      throw new UserError("This run has ended for good. Start a new one with /department run.");
-    if (!event) return;
+    const isForTheTeam = message.mentionsBot || addressees(hearerIn(run, held.path), message).length > 0;
+    if (!isForTheTeam && (message.mentionsPeople || isClosed(run))) return;
+    if (isClosed(run)) throw new UserError("This run has ended for good. Start a new one with /department run.");
     const policy = await services.spaces.policy(place.space);
     if (!isMember(person, policy) && !isSteward(person, policy, run))
       return isForTheTeam ? requireMember(person, policy) : undefined;
@@ -166,7 +152,9 @@ export class Listener {
     const failed = taken instanceof UserError;
     const decide = (latest: Run): RunEvent[] => eventsFor(latest, held.path, message, failed ? { files: [] } : taken);
     if (!failed || text.trim()) await outlast(this.#closing, () => runs.act(run.id, decide), MESSAGE_RETRY_MS);
-    if (failed) throw taken;
+    if (!failed) return;
+    const others = uploads.length > 1 ? " None of the files reached the team, so send the others again." : "";
+    throw new UserError(taken.message + others, taken.code);
   }
 
   /** A message to the bot where there is no run: a command, or a task for the channel's department. */
@@ -175,7 +163,8 @@ export class Listener {
     const { place, person, text, uploads } = message;
     if (!(message.mentionsBot || message.opensThread) || this.#answered.has(keyOf(message))) return undefined;
     this.#answered.set(keyOf(message), true);
-    if (this.#isCommand(message)) return this.#front.commandLine(context, text, uploads);
+    const line = this.#commandIn(message);
+    if (line !== undefined) return this.#front.commandLine(context, line, uploads);
     const home = await services.spaces.homes.get(place.space, place.channel);
     if (!home) return message.mentionsBot ? { text: NO_HOME, tone: "working", inChannel: true } : undefined;
     requireMember(person, await services.spaces.policy(place.space));

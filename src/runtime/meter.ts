@@ -63,7 +63,7 @@ export class Meter implements RunModels {
     call: (options: CallOptions) => Promise<Result>,
     request?: ModelRequest,
   ): Promise<Result> {
-    const { spaces, ledger, tally } = this.#services;
+    const { spaces, ledger, models, tally } = this.#services;
     const { space, person, run } = this.#payer;
     const policy = await spaces.policy(space);
     let wasSent = false;
@@ -76,7 +76,7 @@ export class Meter implements RunModels {
     const result = await call({ run, signal: this.#signal, choice, onTurn }).catch(async (error: unknown) => {
       // A server bills a prompt that it has read, even if nobody waits for the answer.
       if (request && wasSent && this.#signal.aborted)
-        await this.#charge({ input: estimateRequest(request), output: 0, cost: 0 });
+        await this.#charge(models.promptUsage(request.model, estimateRequest(request), choice));
       throw error;
     });
     const { input, output, cost } = result.usage;

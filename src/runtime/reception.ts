@@ -7,7 +7,7 @@ import { UserError } from "../errors.ts";
 import { code, oneLine } from "../words.ts";
 import { pressRunButton } from "./buttons.ts";
 import { type Command, type Context, type Office, optionsOf, type Reply, specOf, usageOf } from "./command.ts";
-import { commandIn, parseOptions, unknownCommand } from "./command-line.ts";
+import { commandMeant, parseOptions, unknownCommand } from "./command-line.ts";
 import { authorise, contextFor, SeveralRuns } from "./context.ts";
 import type { CommandSpec, Desk, Form, OptionValues, Visitor } from "./desk.ts";
 import { Listener } from "./listener.ts";
@@ -29,6 +29,8 @@ export class Reception implements Desk {
   readonly #commands: readonly Command[];
   /** Commands that wait for their person to say which run is meant. */
   readonly #pending = new LRUCache<string, { person: string; errand: Errand }>({ max: MOST_PENDING });
+  /** The fields of the forms that people have opened lately. */
+  readonly #shown = new LRUCache<string, Form["fields"]>({ max: MOST_PENDING });
 
   constructor(office: Office, commands: readonly Command[], closing: AbortSignal) {
     this.#office = office;
@@ -150,8 +152,7 @@ export class Reception implements Desk {
       await authorise(context, "steward");
       return obeyLine(context, typed);
     }
-    // In a thread, `!stop` is short for `/run stop`.
-    const found = commandIn(line, this.#commands) ?? commandIn(`run ${line.replace(/^[/!]/, "")}`, this.#commands);
+    const found = commandMeant(line, this.#commands);
     if (found) return this.#execute(context, found.command, () => parseOptions(found.command, found.rest, uploads));
     const [word = ""] = line.replace(/^[/!]/, "").split(/\s/);
     if (findNamed(await this.customCommands(context.space), word))
@@ -173,6 +174,7 @@ export class Reception implements Desk {
       const showsForm = error instanceof UserError && error.code === "input" && optionsOf(command).length > 0;
       throw showsForm ? new UserError(error.message + usage) : error;
     });
+    requireMemberIds(context, command, options);
     return command.run(context, options);
   }
 
@@ -185,8 +187,11 @@ export class Reception implements Desk {
       command?.followUps && Object.hasOwn(command.followUps, action) ? command.followUps[action] : undefined;
     if (!command || !followUp) throw new UserError(OUT_OF_DATE);
     await authorise(context, command.access);
-    if (followUp.form && !values) return { kind: "form", id, ...(await followUp.form(context, subject)) };
-    return followUp.act(context, subject, values ?? {});
+    const key = `${context.space}/${context.person.id}/${id}`;
+    if (!followUp.form || values) return followUp.act(context, subject, values ?? {}, this.#shown.get(key));
+    const form = await followUp.form(context, subject);
+    this.#shown.set(key, form.fields);
+    return { kind: "form", id, ...form };
   }
 
   async #card(visitor: Visitor, errand: Errand, hints?: { message?: string }): Promise<Card | undefined> {
@@ -224,6 +229,16 @@ export class Reception implements Desk {
     this.#pending.set(token, { person: person.id, errand });
     const buttons = runs.map(({ id, title }) => ({ id: `which:${token}:${id}`, label: oneLine(title, 70) }));
     return { kind: "card", tone: "working", text: "Several runs are active here. Which one do you mean?", buttons };
+  }
+}
+
+function requireMemberIds({ surfaceOf, space }: Context, command: Command, given: Record<string, unknown>): void {
+  for (const { name, type } of optionsOf(command)) {
+    const id = given[name];
+    if (type !== "member" || typeof id !== "string" || (surfaceOf(space)?.isMemberId?.(id) ?? true)) continue;
+    throw new UserError(
+      `Nothing was changed, since "${id}" is only a name. Type @, and pick the person or role from the menu.`,
+    );
   }
 }
 

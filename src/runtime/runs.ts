@@ -1,4 +1,4 @@
-import { randomBytes } from "node:crypto";
+import { createHash, randomUUID } from "node:crypto";
 import { setTimeout as sleep } from "node:timers/promises";
 import type { PersonRef } from "../chat/events.ts";
 import type { Definition } from "../department/pipeline-schema.ts";
@@ -38,6 +38,11 @@ export interface Launch {
 
 export const personRef = ({ id, name }: PersonRef): PersonRef => ({ id, name });
 
+/** A message has one run, however often a platform sends it. */
+function idFor({ place, message = randomUUID() }: Launch): string {
+  return createHash("sha256").update(`${place.space}/${place.channel}/${message}`).digest("hex").slice(0, 18);
+}
+
 /** Starts runs, and writes what people do into their logs. */
 export class Runs {
   readonly #services: Services;
@@ -62,6 +67,9 @@ export class Runs {
     const { place, message, attended, definition, task, input = {} } = launch;
     const by = personRef(launch.by);
     const { space } = place;
+    const id = idFor(launch);
+    const begun = message && (await this.open(id));
+    if (begun) return begun;
     if (!task.trim()) throw new UserError("The task is empty. Say what should be done.");
     if (task.length > LONGEST_TASK)
       throw new UserError(`A task holds at most ${LONGEST_TASK} characters. Attach the rest as a file.`);
@@ -78,7 +86,6 @@ export class Runs {
     const names = models.list().flatMap(({ name, tags }) => [name, ...tags]);
     const windows = Object.fromEntries(["", ...names].map((name) => [name, models.window(name || undefined, choice)]));
 
-    const id = randomBytes(9).toString("hex");
     this.adopt(id);
     const review =
       attended && input.start !== false && (definition.kind === "pipeline" || definition.human !== "NEVER");

@@ -5,6 +5,7 @@ import { type Chat, speakersOf } from "../chat/state.ts";
 import { findNamed, mention } from "../department/names.ts";
 import type { Agent, AgentCommand } from "../department/schema.ts";
 import { suggestion, UserError, unknownName } from "../errors.ts";
+import { notesFor } from "../pipeline/audience.ts";
 import { chatOf, isClosed, type Unit } from "../pipeline/state.ts";
 import { code } from "../words.ts";
 import type { Context } from "./command.ts";
@@ -57,7 +58,10 @@ async function giveOrder(context: Context, unit: Unit, order: Order): Promise<st
     if (isClosed(latest)) throw new UserError("This run has ended. Start a new one with /department run.");
     if (latest.units.get(unit.path)?.born !== unit.born)
       throw new UserError("That department has just been started anew. Try again.");
-    return [{ type: "ordered", at: unit.path, by: personRef(context.person), orders: [order] }];
+    return [
+      ...notesFor(latest, unit),
+      { type: "ordered", at: unit.path, by: personRef(context.person), orders: [order] },
+    ];
   });
   return `Sent: ${code(orderLine(order), 600)}`;
 }

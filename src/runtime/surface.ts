@@ -90,6 +90,8 @@ export interface Incoming {
   person: Person;
   /** Plain text: the platform's tokens are decoded, and a mention of the bot is taken out. */
   text: string;
+  /** The same, with `@` and an id for each person or role that it mentions. */
+  textWithIds?: string;
   uploads: Upload[];
   mentionsBot: boolean;
   /** It mentions some other member. */
@@ -138,6 +140,10 @@ export interface Surface {
   thread(under: Sent, title: string): Promise<Place>;
   /** What people wrote in a thread after the message `after`. A thread that is gone holds nothing. */
   history(thread: Place, after: string | undefined): Promise<History>;
+  /** Answers a message from the history, for its writer's eyes. */
+  tell?(message: Incoming, card: Card): Promise<void>;
+  /** Whether this could be the id of a person or a role. A name that was typed, and not picked, is not. */
+  isMemberId?(id: string): boolean;
   /** Where the platform knows it: the only threads that can have been written in lately. */
   openThreads?(): Place[];
 }

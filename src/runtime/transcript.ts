@@ -49,7 +49,10 @@ function entryFor(run: Run, event: StoredEvent): [who: string, text: string] | u
 /** Everything that was said, as Markdown: hidden stages, votes and compressed messages too. */
 export async function transcriptOf(services: Services, { id, start }: Run): Promise<string> {
   const sections = [`# ${start.title}`];
+  const noted = new Set<string | undefined>();
   await Journal.open(services, id, (run, event) => {
+    if (event.type === "noted") noted.add(event.message);
+    if (event.type === "heard" && noted.has(event.message)) return;
     const [who, text] = entryFor(run, event) ?? [];
     const time = new Date(event.time).toISOString().slice(0, 19).replace("T", " ");
     if (who)

@@ -241,6 +241,23 @@ test("what is written in a thread whose opening got no answer is heard", async (
   discord.violations.length = 0;
 });
 
+test("a reviewer is named by a mention, and a command from the downtime is answered", async () => {
+  const { discord, office, bot, thread, cardWith } = await open(lines({ Writer: ["@final First."] }));
+  const friend = discord.addMember();
+  await discord.command("department run", { name: "release-notes", task: "Write." });
+  const [card, room] = [await cardWith("Approve"), await thread()];
+  const toldTo = ({ dm }, words) => discord.until(() => dm.messages.some(({ text }) => text.includes(words)));
+  discord.say("!reviewer @Bob", { in: room });
+  await toldTo(discord.member, "pick the person or role from the menu");
+
+  await bot.stop("SIGKILL");
+  discord.say(`!reviewer <@${friend.id}>`, { in: room });
+  await office.start();
+  await toldTo(discord.member, "can now review");
+  await discord.click(card, "Approve", { by: friend });
+  await discord.until(() => card.text.includes(`Approved by ${friend.name}`));
+});
+
 const hasBubblewrap = process.env.CI || spawnSync("bwrap", ["--version"]).status === 0;
 
 test.skipIf(!hasBubblewrap)(

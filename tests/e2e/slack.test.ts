@@ -149,6 +149,24 @@ test("a run is steered from its thread, and what is written while the bot is awa
   expect(room.messages.filter(({ from, text }) => from === "bot" && text.includes("edit_memory"))).toHaveLength(1);
 });
 
+test("a reviewer is named by a mention, and a command from the downtime is answered", async () => {
+  const { slack, office, bot, type, importNotes, cardWith } = await open(writer);
+  const friend = slack.addMember();
+  await importNotes();
+  await slack.command("department run", { name: "notes", task: "Announce it" });
+  const card = await cardWith(slack.channel, "Approve");
+  const [room] = slack.channel.threads;
+  expect((await type("!reviewer @Bob", { in: room })).text).toContain("pick the person or role from the menu");
+  expect((await type(`reviewer <@${friend.id}>`, { in: room, mentionBot: true })).text).toContain("can now review");
+
+  await bot.stop("SIGKILL");
+  slack.say("!status", { in: room, by: friend });
+  await office.start();
+  expect((await slack.until(() => friend.ephemeral[0])).text).toContain("Waiting for review");
+  await slack.click(card, "Approve", { by: friend });
+  await slack.until(() => card.text.includes(`Approved by ${friend.name}`));
+});
+
 test("help, settings, the doctor, import and export", async () => {
   const { slack, office, importNotes } = await open(writer);
   const writers = slack.addRole({ name: "writers" });

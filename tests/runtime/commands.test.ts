@@ -1,6 +1,6 @@
 import { describe, expect, it } from "vitest";
 import { commands } from "../../commands/index.ts";
-import { commandIn, parseOptions } from "../../src/runtime/command-line.ts";
+import { commandIn, commandMeant, parseOptions, readsAsCommand } from "../../src/runtime/command-line.ts";
 import { team } from "../support/play.ts";
 import { CHANNEL, MANAGER, openRoom, STARTER, textOf, upload } from "../support/room.ts";
 import { gate, lines } from "../support/scripts.ts";
@@ -26,11 +26,35 @@ it.each([
     "command add team no_jargon when: Code names are used. tell: Be plain.",
     { department: "team", name: "no_jargon", when: "Code names are used.", tell: "Be plain." },
   ],
+  ['department build "Write a memo" my-memo quick: true', { request: "Write a memo", name: "my-memo", quick: true }],
+  ['department build "Write a memo" quick', { request: "Write a memo", quick: true }],
+  ["department build quick wins for the team", { request: "quick wins for the team" }],
+  ['department run notes "Dune" review', { name: "notes", task: '"Dune" review' }],
+  ["department edit notes Writer remove", { name: "notes", agent: "Writer", remove: true }],
+  ["department edit notes Writer remove all typos", { name: "notes", agent: "Writer", prompt: "remove all typos" }],
+  ["settings allow @U12 person_tokens 500", { allow: "@U12", person_tokens: 500 }],
   ["add_more Senior Writer", { agent: "Senior Writer" }],
   ["settings person_tokens: 50,000 allow: @U12", { person_tokens: 50_000, allow: "@U12" }],
 ])("reads the command line %j", (line, expected) => {
   const { command, rest } = commandIn(line, commands);
   expect(parseOptions(command, rest)).toEqual(expected);
+});
+
+it.each([
+  ...["status", "stop", "help", "help department run", "memory Writer", "add_more Senior Writer"].map((t) => [t, true]),
+  ...["settings person_tokens: 5", "reviewer @Ada Lovelace", "edit_memory <a><b> @Writer"].map((t) => [t, true]),
+  ...["help me with this", "stop using jargon", "status report", "memory leaks in our app"].map((t) => [t, false]),
+  ...["settings for the printer", "usage notes"].map((text) => [text, false]),
+])("after a mention of the bot, %j is a command: %s", (text, expected) => {
+  expect(readsAsCommand(commandMeant(text, commands), commands)).toBe(expected);
+});
+
+it("says when a setting does more or less than was asked", async () => {
+  const room = await openRoom([]);
+  const set = async (line) => (await room.line(`settings ${line}`, { by: MANAGER })).text;
+  expect(await set("person_tokens: 999,999,999")).toContain("operator's budget is lower");
+  expect(await set("person_tokens: 1000 allow: starter")).toMatch(/^Saved. Change/);
+  expect(await set("disallow: starter")).toContain("everyone may build");
 });
 
 describe("a person's correction", () => {
@@ -149,6 +173,26 @@ describe("saved departments", () => {
     draft.release();
     await room.cardWith("Approve");
     expect(room.model.calls[1].system).toContain("Be the Editor.");
+  });
+
+  it("lose nothing to an edit", async () => {
+    const room = await openRoom([]);
+    const agents = [{ name: "Writer", prompt: "Write.", memory: ["Line one,\nand two."] }, { name: "Editor" }];
+    await room.save({ name: "team", agents, transitions: { Writer: ["Editor"], Editor: ["Writer"] } });
+    const form = await room.press("Writer", { card: await room.line("department edit team") });
+    const submit = (more) => {
+      const values = Object.fromEntries(form.fields.map(({ id, value }) => [id, value]));
+      return room.runtime.desk.submit({ person: STARTER, place: CHANNEL }, form.id, { ...values, ...more });
+    };
+    expect((await room.line("department edit team Writer Rhyme.", { by: MANAGER })).text).toMatch(
+      /was:\s+`+\s+Write\./,
+    );
+    await submit({ description: "Drafts." });
+    expect((await submit({ memory: "Long. ".repeat(400) })).text).toMatch(/too long\. Shorten.*memory:\*\* Long\./s);
+    await room.line("department edit team Editor remove");
+    const { agents: left, transitions } = await stored(room);
+    expect(left).toMatchObject([{ description: "Drafts.", prompt: "Rhyme.", memory: agents[0].memory }]);
+    expect(transitions).toEqual({ Writer: [] });
   });
 
   it("come back whole from the file that deleting them gives", async () => {

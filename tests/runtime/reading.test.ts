@@ -4,8 +4,8 @@ import { UserError } from "../../src/errors.ts";
 import { PostError } from "../../src/runtime/surface.ts";
 import { team } from "../support/play.ts";
 import { seeded } from "../support/random.ts";
-import { CHANNEL, openRoom } from "../support/room.ts";
-import { gate } from "../support/scripts.ts";
+import { BYSTANDER, CHANNEL, factOf, openRoom, textOf, upload } from "../support/room.ts";
+import { gate, lines } from "../support/scripts.ts";
 
 const pair = { agents: team("Writer", "Editor") };
 const finishing = ({ call }) => (call === "speak" ? "@final The notes." : undefined);
@@ -107,20 +107,37 @@ it("hears what follows a request in a thread, before the run's first card is the
   await room.say("department run team Write them twice.", { at, mentionsBot: true });
   slow.release();
   await expect.poll(() => taken(room)).toEqual(["Keep it short"]);
+  expect(room.board.posts[0].text).toContain("reads this thread from here on");
   await room.stop();
   await room.start();
   await room.say("// anyone?", { at });
   expect(await logged(room, "started")).toHaveLength(2);
 });
 
-it("answers a command that the history showed before it arrived", async () => {
+it("answers what it finds in the history, once", async () => {
   const room = await inReview();
-  const command = room.write("!status");
-  room.write("After it");
-  room.runtime.desk.reconnected("room");
-  await expect.poll(() => taken(room)).toEqual(["After it"]);
-  expect(await room.runtime.desk.hear(command)).toMatchObject({ facts: expect.any(Array) });
-  expect(await room.runtime.desk.hear(command)).toBeUndefined();
+  await room.stop();
+  const written = [room.write("!status"), room.write("!pause", { by: BYSTANDER }), room.write("&add_more @Writr")];
+  await room.start();
+  await expect.poll(() => room.board.told.size).toBe(3);
+  expect([...room.board.told.values()].map(({ text, facts }) => (facts ? "status" : text))).toEqual([
+    "status",
+    expect.stringContaining("Only Starter"),
+    expect.stringContaining('Did you mean "Writer"'),
+  ]);
+  for (const message of written) expect(await room.runtime.desk.hear(message)).toBeUndefined();
+});
+
+it("starts one run for a request that is sent again after a restart", async () => {
+  const room = await openRoom(finishing);
+  await room.save({ name: "team", ...pair });
+  const request = room.write("department run team Write.", { at: CHANNEL, mentionsBot: true });
+  await room.runtime.desk.hear(request);
+  await room.stop();
+  await room.start();
+  await room.runtime.desk.hear(request);
+  await room.settled();
+  expect(room.finals()).toHaveLength(1);
 });
 
 it("does not later obey a command whose writer was told that it failed", async () => {
@@ -153,6 +170,59 @@ it("keeps a short record of a long thread, and obeys no old command again", asyn
   await room.say("// anyone?");
   await room.settled();
   expect(room.finals()).toHaveLength(2);
+});
+
+it.each([
+  ["Continue", (room) => room.press("Continue", { by: BYSTANDER })],
+  ["Request changes", (room) => room.press("Request changes", { values: { notes: "Use my file." } })],
+  ["a message to an agent", (room) => room.say("@Writer fix that")],
+  ["an order", (room) => room.say("&add_more @Writer")],
+])("gives the team what was written after its result, when %s reopens the run", async (_, reopen) => {
+  const room = await inReview();
+  await room.say("The price is wrong", { uploads: [upload("prices.txt", "It costs 12.")] });
+  const offer = await room.cardWith("Continue");
+  await reopen(room);
+  await room.settled();
+  expect(room.model.calls[2].all).toMatch(/It costs 12[\s\S]*The price is wrong/);
+  expect(factOf(room.card(offer.id), "Status")).toBe("Taken up");
+  expect(room.finals()).toHaveLength(2);
+  expect(textOf((await room.say("!transcript")).files[0]).match(/The price is wrong/g)).toHaveLength(1);
+});
+
+it("gives the team what was written after a limit, when it is told to go on", async () => {
+  const room = await openRoom(lines({ Writer: ["A start. @Editor"], Editor: ["@final Done."] }));
+  await room.run({ ...pair, limits: { turns: 1 } });
+  await room.cardWith("Go on");
+  await room.say("Mind the tone");
+  await room.press("Go on");
+  await room.settled();
+  expect(room.model.calls[1].all).toContain("Mind the tone");
+});
+
+it("keeps what was written to one department of a pipeline while another is reopened", async () => {
+  const room = await openRoom(finishing);
+  await room.save({ name: "pair", ...pair });
+  const steps = ["one", "two"].map((id) => ({ id, department: "pair" }));
+  await room.save({ kind: "pipeline", name: "flow", steps });
+  await room.line("pipeline run flow Write.");
+  await room.cardWith("Approve");
+  const threadOf = (step) => ({ ...CHANNEL, thread: room.board.posts.find(({ title }) => title === step).id });
+  await room.say("Make it rhyme", { at: threadOf("one") });
+  await room.say("@Writer again", { at: threadOf("two") });
+  await room.settled();
+  expect(room.model.calls.some(({ all }) => all.includes("rhyme"))).toBe(false);
+  await room.press("Continue");
+  await room.settled();
+  expect(room.model.calls.some(({ all }) => all.includes("rhyme"))).toBe(true);
+});
+
+it("says what became of words and files that the team did not get", async () => {
+  const room = await inReview();
+  const uploads = [upload("ok.txt", "Fine."), upload("x.bin", new Uint8Array([0, 1, 2, 0, 255, 0, 0, 3]))];
+  expect((await room.say("Two files", { uploads })).text).toMatch(/x\.bin.*None of the files reached the team/s);
+  await room.press("Reject");
+  expect((await room.say("@Writer one more")).text).toContain("ended for good");
+  expect(await room.say("thanks anyway")).toBeUndefined();
 });
 
 it.each([1, 2, 3, 4, 5])("takes each message once, however they arrive (seed %i)", async (seed) => {

@@ -29,6 +29,32 @@ it("counts a call that is cancelled, and erasing does not reset the count", asyn
   expect((await room.line("department run release-notes Again")).text).toContain("budget for one person");
 });
 
+it("puts a price on a call that is cancelled", async () => {
+  const held = gate("never");
+  const env = ({ url }) => ({
+    OAI_CONFIG_LIST: JSON.stringify([{ model: "one", base_url: url, price: [1000, 0] }]),
+    CONVEYER_MODEL: "",
+  });
+  const room = await openRoom(lines({ Writer: [held] }), { env });
+  await room.run(alone);
+  await expect.poll(() => held.reached).toBe(true);
+  await room.press("Stop");
+  const total = async () => (await room.services.ledger.totals(CHANNEL.space, "day")).get("starter");
+  await expect.poll(async () => (await total())?.tokens).toBeGreaterThan(0);
+  expect((await total()).cost).toBe((await total()).tokens);
+});
+
+it("shows that a queued run is paused, and lets it be resumed", async () => {
+  const room = await openRoom(lines({ Writer: [gate("never")] }), { env: { CONVEYER_SPACE_RUNS: "1" } });
+  await room.run(alone);
+  await room.run(alone);
+  const status = () => factOf(room.card(room.thread.thread), "Status");
+  await room.say("!pause");
+  await expect.poll(status).toBe("Paused");
+  await room.press("Resume");
+  await expect.poll(status).toBe("Queued, number 1 in line");
+});
+
 it("queues a run that is reopened while the space is full", async () => {
   const held = gate("@final Second.");
   const script = lines({ Writer: ["@final First.", held, "@final First, again."] });

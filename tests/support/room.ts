@@ -6,7 +6,7 @@ import { commands } from "../../commands/index.ts";
 import { parseDefinition } from "../../src/department/read.ts";
 import { Runtime } from "../../src/runtime/runtime.ts";
 import { openServices } from "../../src/runtime/services.ts";
-import { type Incoming, type Place, type Post, PostError, type Surface } from "../../src/runtime/surface.ts";
+import { type Card, type Incoming, type Place, type Post, PostError, type Surface } from "../../src/runtime/surface.ts";
 import { readSettings } from "../../src/settings.ts";
 import { openQueue } from "../../src/store/index.ts";
 import { type Script, startModel } from "../loopback/model.ts";
@@ -41,6 +41,8 @@ export type Posted = Post & { id: string; place: Place; edits: number };
 export class Board implements Surface {
   readonly posts: Posted[] = [];
   readonly written: Incoming[] = [];
+  /** Answers to messages that were found in the history, by their ids. */
+  readonly told = new Map<string, Card>();
   readonly gone = new Set<string>();
   /** Awaited before each message is stored. */
   beforeSend: (post: Post) => unknown = () => {};
@@ -73,6 +75,7 @@ export class Board implements Surface {
   }
 
   thread = async ({ id, place }) => ({ ...place, thread: id });
+  tell = async ({ id }, card) => void this.told.set(id, card);
   async history({ thread }: Place, after = "") {
     const isNew = ({ id, place }) => place.thread === thread && id > after;
     const ids = [...this.written, ...this.posts].filter(isNew).map(({ id }) => id);
@@ -152,7 +155,10 @@ export async function openRoom(
       board.written.push(message);
       return message;
     },
-    say: (text: string, options = {}) => room.runtime.desk.hear(room.write(text, options)),
+    async say(text: string, options = {}) {
+      const message = room.write(text, options);
+      return (await room.runtime.desk.hear(message)) ?? board.told.get(message.id);
+    },
     /** The newest card that has this button, once there is one. */
     async cardWith(label: string) {
       await expect.poll(() => find(label), { message: `a card with ${label}` }).toBeDefined();

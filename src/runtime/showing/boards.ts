@@ -43,8 +43,8 @@ export function statusOf(run: Run, unit: Unit): { words: string; tone: NonNullab
     return { words: ENDINGS[status], tone: status === "agreed" ? "good" : status === "failed" ? "bad" : "warning" };
   }
   if (run.units.get("")?.end) return { words: "Stopped", tone: "warning" };
-  if (run.queued) return { words: `Queued, number ${run.queued.position} in line`, tone: "warning" };
   if (run.paused) return { words: "Paused", tone: "warning" };
+  if (run.queued) return { words: `Queued, number ${run.queued.position} in line`, tone: "warning" };
   if (descendants(unit).some(({ stall }) => stall)) return { words: "Needs attention", tone: "bad" };
   return { words: descendants(unit).some(asksPeople) ? "Waiting for you" : "Working", tone: "working" };
 }
@@ -102,7 +102,7 @@ function controls({ id: run, paused, queued }: Run): Button[] {
   const toggle = paused
     ? runButton({ action: "resume", run }, "Resume", "primary")
     : runButton({ action: "pause", run }, "Pause");
-  return [...(queued ? [] : [toggle]), runButton({ action: "stop", run }, "Stop", "danger")];
+  return [...(queued && !paused ? [] : [toggle]), runButton({ action: "stop", run }, "Stop", "danger")];
 }
 
 /** A pipeline whose departments have threads of their own is followed on the card that its own thread hangs from. */
@@ -114,10 +114,18 @@ export function hasBoardOnAnchor({ work, thread, path }: Unit): boolean {
 export function anchorCard(run: Run, unit: Unit): Card {
   const { words, tone } = statusOf(run, unit);
   const about = unit.parent ? `Part of: ${run.start.title}` : shorten(unit.task, 500);
+  const { place, message } = run.start;
+  const joinsLate = !unit.parent && place.thread && place.thread !== message;
   return {
     kind: "card",
     title: titleOf(unit),
-    text: [about, hasBoardOnAnchor(unit) && stepsOf(run, unit)].filter(Boolean).join("\n\n"),
+    text: [
+      about,
+      joinsLate && "*The team reads this thread from here on, and not what stands above.*",
+      hasBoardOnAnchor(unit) && stepsOf(run, unit),
+    ]
+      .filter(Boolean)
+      .join("\n\n"),
     tone,
     facts: [
       ["Status", words],

@@ -1,5 +1,5 @@
 import type { RunEventOf, StoredEvent } from "../../pipeline/events.ts";
-import { promptsOf } from "../../pipeline/prompts.ts";
+import { type Prompt, promptsOf } from "../../pipeline/prompts.ts";
 import { type Run, type Unit, unitAt } from "../../pipeline/state.ts";
 import type { Card } from "../surface.ts";
 import { anchorCard, boardCard, hasBoardOnAnchor } from "./boards.ts";
@@ -32,7 +32,10 @@ const WITHOUT_CARDS = new Set<StoredEvent["type"]>([
   "spent",
 ]);
 
-function closingNote(event: StoredEvent): string {
+function closingNote(kind: Prompt["kind"], event: StoredEvent): string {
+  // Whoever wrote the words need not be the one who had them taken up.
+  if (event.type === "heard" && kind === "noted") return "Taken up";
+  if (event.type === "heard" && kind === "result") return "Reopened";
   const by = "by" in event && typeof event.by !== "string" ? ` by ${event.by.name}` : "";
   const done: Partial<Record<StoredEvent["type"], string>> = {
     heard: "Answered",
@@ -52,7 +55,7 @@ export class Presenter {
   readonly #avatars: string;
   /** Each slot's card as it stands, and for prompts the thread that it is in. */
   readonly #shown = new Map<string, string>();
-  readonly #prompts = new Map<string, { thread: string; card: Card; isDecided: boolean }>();
+  readonly #prompts = new Map<string, { kind: Prompt["kind"]; thread: string; card: Card; isDecided: boolean }>();
   readonly #calls = new Map<string, RunEventOf<"replied">["calls"]>();
 
   constructor(avatars: string) {
@@ -99,7 +102,7 @@ export class Presenter {
   #promptCards(run: Run, event: StoredEvent): Draft[] {
     const standing = new Map(promptsOf(run).map((prompt) => [`prompt:${prompt.seq}`, prompt]));
     const drafts: Draft[] = [];
-    for (const [slot, { thread, card, isDecided }] of this.#prompts) {
+    for (const [slot, { kind, thread, card, isDecided }] of this.#prompts) {
       if (standing.has(slot)) continue;
       this.#prompts.delete(slot);
       if (isDecided) continue;
@@ -107,14 +110,14 @@ export class Presenter {
       drafts.push({
         thread,
         slot,
-        post: { ...card, tone: undefined, buttons: [], facts: [["Status", closingNote(event)], ...facts] },
+        post: { ...card, tone: undefined, buttons: [], facts: [["Status", closingNote(kind, event)], ...facts] },
       });
     }
     for (const [slot, prompt] of standing) {
       const { thread } = prompt.unit;
       const card = promptCard(run, prompt);
       const end = prompt.kind === "result" ? prompt.end : undefined;
-      this.#prompts.set(slot, { thread, card, isDecided: end?.verdict !== undefined });
+      this.#prompts.set(slot, { kind: prompt.kind, thread, card, isDecided: end?.verdict !== undefined });
       drafts.push({ thread, slot, post: card, files: end?.outcome.files });
     }
     return drafts;

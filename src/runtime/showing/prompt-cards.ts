@@ -128,7 +128,7 @@ export function promptCard(run: Run, prompt: Prompt): Card {
     }
     case "noted":
       return card({
-        text: "Nothing is at work now. Press Continue to have the team take up what is written here since the result.",
+        text: "The team has not read what is written here since its result. Press Continue to have it take that up.",
         buttons: [button("heed", "Continue", "primary")],
       });
   }

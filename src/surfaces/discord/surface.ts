@@ -1,5 +1,6 @@
 import { Lanes } from "../../lanes.ts";
-import type { Card, History, Place, Post, Sent, Surface } from "../../runtime/surface.ts";
+import type { Card, History, Incoming, Place, Post, Sent, Surface } from "../../runtime/surface.ts";
+import { answer } from "./answers.ts";
 import type { Api } from "./api.ts";
 import type { Application } from "./application.ts";
 import { Archive } from "./archive.ts";
@@ -11,6 +12,7 @@ import type { Webhooks } from "./webhooks.ts";
 
 /** The pace comes from the REST clients, which follow Discord's headers. The order is kept here, place by place. */
 export class DiscordSurface implements Surface {
+  readonly #api: Api;
   readonly #channels: Channels;
   readonly #application: () => Promise<Application>;
   readonly #poster: Poster;
@@ -18,6 +20,7 @@ export class DiscordSurface implements Surface {
   readonly #lanes = new Lanes();
 
   constructor(api: Api, channels: Channels, webhooks: Webhooks, application: () => Promise<Application>) {
+    this.#api = api;
     this.#channels = channels;
     this.#application = application;
     this.#poster = new Poster(api, channels, webhooks);
@@ -51,6 +54,14 @@ export class DiscordSurface implements Surface {
 
   thread(under: Sent, title: string): Promise<Place> {
     return this.#inTurn({ ...under.place, thread: under.id }, () => this.#poster.thread(under, title));
+  }
+
+  tell(message: Incoming, card: Card): Promise<void> {
+    return answer(this.#api, message, card);
+  }
+
+  isMemberId(id: string): boolean {
+    return /^\d{15,21}$/.test(id);
   }
 
   openThreads(): Place[] {

@@ -35,6 +35,7 @@ export async function incomingOf(
     place: placeIn(workspace, channel, threadOf(message)),
     person,
     text: text.trim(),
+    textWithIds: decode(message.text, (id) => (id === workspace.botUserId ? "" : `@${id}`)).trim(),
     uploads,
     mentionsBot: mentioned.includes(workspace.botUserId),
     mentionsPeople: others.length > 0 || message.text.includes("<!subteam^"),

@@ -3,12 +3,14 @@ import { Lanes } from "../../lanes.ts";
 import {
   type Card,
   type History,
+  type Incoming,
   type Place,
   type Post,
   PostError,
   type Sent,
   type Surface,
 } from "../../runtime/surface.ts";
+import { answer } from "./answers.ts";
 import { type Api, refusalOf } from "./api.ts";
 import { type Drawn, draw, personaOf, withoutMarkdown } from "./draw.ts";
 import { incomingOf, isFromPerson } from "./incoming.ts";
@@ -129,6 +131,14 @@ export class SlackSurface implements Surface {
   /** A Slack thread has no title, and exists as soon as it has a reply. */
   async thread({ id, place }: Sent): Promise<Place> {
     return { ...place, thread: place.thread ?? id };
+  }
+
+  async tell({ person, place }: Incoming, card: Card): Promise<void> {
+    await answer(await this.#session(), { user: person.id, place }, card);
+  }
+
+  isMemberId(id: string): boolean {
+    return /^[UWS][A-Z\d]{8,}$/.test(id);
   }
 
   async history(thread: Place, after: string | undefined): Promise<History> {
