@@ -56,6 +56,24 @@ function fieldsFor(agent: Agent | undefined): Form["fields"] {
   ];
 }
 
+type Values = Record<string, string>;
+
+/** A field that was left as it stood is not saved, since someone else may have changed it meanwhile. */
+function editedIn(values: Values, shown: Form["fields"] | undefined): Values {
+  const edited = shown?.filter(({ id, value = "" }) => (values[id] ?? "").trim() !== value.trim());
+  return edited ? Object.fromEntries(edited.map(({ id }) => [id, values[id] ?? ""])) : values;
+}
+
+async function submit(context: Context, subject: string, values: Values, shown?: Form["fields"]): Promise<string> {
+  const { department, agent } = await subjectOf(context, subject);
+  const edited = editedIn(values, shown ?? fieldsFor(agent));
+  if (Object.keys(edited).length === 0) return "Nothing was changed.";
+  const { name = agent?.name ?? "", memory, ...texts } = edited;
+  if (!agent && findNamed(department.agents, name)) throw new UserError(`There is already an agent called ${name}.`);
+  const facts = memory === undefined ? {} : { memory: memory.split("\n").filter((line) => line.trim()) };
+  return put(context, department.name, name, { ...texts, ...facts });
+}
+
 export default defineCommand({
   name: command,
   description: "Change an agent's prompt, or add or remove an agent.",
@@ -102,24 +120,13 @@ export default defineCommand({
         const { agent } = await subjectOf(context, subject);
         return { title: agent ? oneLine(agent.name, 24) : "Add an agent", fields: fieldsFor(agent) };
       },
-      async act(context, subject, values, shown) {
-        const { department, agent } = await subjectOf(context, subject);
-        // A field that was left as it stood is not saved, since someone else may have changed it meanwhile.
-        const edited = (shown ?? fieldsFor(agent)).flatMap(({ id, value = "" }) => {
-          const entered = values[id] ?? "";
-          return entered.trim() === value.trim() ? [] : [[id, entered] as const];
-        });
-        const { name = agent?.name ?? "", memory, ...texts } = Object.fromEntries(edited);
-        const facts = memory === undefined ? {} : { memory: memory.split("\n").filter((line) => line.trim()) };
-        try {
-          if (!agent && findNamed(department.agents, name))
-            throw new UserError(`There is already an agent called ${name}.`);
-          return await put(context, department.name, name, { ...texts, ...facts });
-        } catch (error) {
-          const yours = edited.map(([id, entered]) => `**${id}:** ${entered}`).join("\n\n");
-          throw error instanceof UserError ? new UserError(`${error.message}\n\nWhat you wrote:\n\n${yours}`) : error;
-        }
-      },
+      act: (context, subject, values, shown) =>
+        submit(context, subject, values, shown).catch((error: unknown) => {
+          const yours = Object.entries(editedIn(values, shown)).map(([id, entered]) => `**${id}:** ${entered}`);
+          throw error instanceof UserError
+            ? new UserError([error.message, "What you wrote:", ...yours].join("\n\n"))
+            : error;
+        }),
     },
   },
 });

@@ -26,7 +26,8 @@ const orderSchema = z.object({ done: z.boolean(), subtask: z.string(), name: z.s
 export const order: Builtin = ({ scope }) => {
   const { teams, history } = beforeSchema.parse(scope.input).before;
   const decision = decisionSchema.parse(scope.decision);
-  const done = decision.done && (decision.result !== "" || history.length > 0);
+  // With no subtask the whole task goes to a team, but only once.
+  const done = history.length > 0 ? decision.done || !decision.subtask : decision.done && decision.result !== "";
   const name = slug(decision.team, `team-${teams.length + 1}`);
   const subtask = decision.subtask || String(scope.task);
   const build = !done && !findNamed(teams, name);
@@ -60,6 +61,11 @@ export const verdict: Builtin = ({ scope }) => {
     id.startsWith("subtask-") && value ? [logSchema.parse(value)] : [],
   );
   const last = logs.at(-1);
-  const text = decisionSchema.parse(scope.closing).result || last?.result || (last?.history.at(-1)?.result ?? "");
-  return { value: text, text };
+  const own = decisionSchema.parse(scope.closing).result || last?.result;
+  const text = own || (last?.history.at(-1)?.result ?? "");
+  return {
+    value: text,
+    text,
+    reason: own ? undefined : "The captain gave no result of its own, so this is the last team's.",
+  };
 };

@@ -24,6 +24,8 @@ export interface Job {
 export interface Made {
   value: unknown;
   text?: string;
+  /** What people should know of the result. */
+  reason?: string;
   files?: { name: string; bytes: Uint8Array }[];
   /** What the pipeline's progress card ends as. */
   board?: string;

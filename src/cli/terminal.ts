@@ -88,9 +88,15 @@ export async function converse(): Promise<number> {
   return EXIT.done;
 }
 
+/** The shell has taken the quotes away. */
+function quoted(word: string): string {
+  if (!/\s/.test(word)) return word;
+  return word.includes('"') ? `“${word}”` : `"${word}"`;
+}
+
 /** One chat command from the shell, such as `conveyer department list`. */
 export async function runChatCommand(words: readonly string[]): Promise<number> {
-  const line = words.map((word) => (/\s/.test(word) && !word.includes('"') ? `"${word}"` : word)).join(" ");
+  const line = words.map(quoted).join(" ");
   if (!commandIn(line, commands))
     throw unknownCommand(line, commands, [
       "build",

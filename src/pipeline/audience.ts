@@ -3,13 +3,14 @@ import { chatOf, childrenOf, descendants, type Run, rootOf, type Unit } from "./
 
 const isChat = ({ work }: Unit): boolean => work.kind === "chat";
 
-/** The department that takes up a request to change a unit's result. */
-export function reviserOf(unit: Unit): Unit | undefined {
-  if (isChat(unit)) return unit;
+/** The departments that take up a request to change a unit's result: one, or one for each item of a `forEach`. */
+export function revisersOf(unit: Unit): Unit[] {
+  if (isChat(unit)) return [unit];
   const children = childrenOf(unit.work.kind === "builtin" && unit.parent ? unit.parent : unit);
-  const inView = children.findLast(({ quiet, work, end }) => !quiet && work.kind !== "builtin" && !end?.skipped);
+  const inView = children.filter(({ quiet, work, end }) => !quiet && work.kind !== "builtin" && !end?.skipped);
   // With no department in view, the result is a design, and the first stage made it.
-  return inView ? reviserOf(inView) : children.find(isChat);
+  if (inView.length === 0) return children.filter(isChat).slice(0, 1);
+  return inView.filter(({ step }) => step === inView.at(-1)?.step).flatMap(revisersOf);
 }
 
 /** The department that commands in a thread act on: the one at work there, or else the one that last was. */
@@ -17,7 +18,7 @@ export function departmentIn(run: Run, thread: string): Unit | undefined {
   const owner = run.units.get(thread) ?? rootOf(run);
   const chats = descendants(owner).filter((unit) => isChat(unit) && unit.thread === owner.thread);
   const atWork = chats.filter(({ end }) => !end);
-  return atWork.find((unit) => chatOf(unit)?.waiting) ?? atWork.find(({ quiet }) => !quiet) ?? reviserOf(owner);
+  return atWork.find((unit) => chatOf(unit)?.waiting) ?? atWork.find(({ quiet }) => !quiet) ?? revisersOf(owner).at(-1);
 }
 
 /** Who hears a message written in a thread. Where no department is there to, the pipeline keeps it for all. */

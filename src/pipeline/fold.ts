@@ -13,16 +13,19 @@ import {
   type Run,
   rootOf,
   type Spending,
+  trailOf,
   type Unit,
   unitAt,
   type Work,
 } from "./state.ts";
+import { itemName } from "./steps.ts";
 
 export function startRun(id: string, start: Run["start"]): Run {
   return {
     id,
     start,
     units: new Map(),
+    replaced: new Map(),
     length: 1,
     queued: undefined,
     paused: false,
@@ -37,8 +40,7 @@ export function startRun(id: string, start: Run["start"]): Run {
 
 function workOf({ start: { windows, phrases } }: Run, { work, task, files }: RunEventOf<"opened">): Work {
   if (typeof work === "string") return { kind: "builtin", name: work };
-  if (work.kind === "pipeline")
-    return { kind: "pipeline", pipeline: work, steps: new Map(), notes: [], board: undefined };
+  if (work.kind === "pipeline") return { kind: "pipeline", pipeline: work, steps: new Map(), board: undefined };
   const sizes = new Map(Object.entries(windows));
   const standard = sizes.get("") ?? Infinity;
   const window = Math.min(standard, ...work.agents.map(({ model = "" }) => sizes.get(model) ?? standard));
@@ -47,7 +49,7 @@ function workOf({ start: { windows, phrases } }: Run, { work, task, files }: Run
 
 function open(run: Run, event: RunEventOf<"opened">): void {
   const { at: path, task, input, files, review } = event;
-  const [, parentPath = "", id = ""] = /^(.*)\/([^/#]+)(?:#\d+)?$/.exec(path) ?? [];
+  const [, parentPath = "", id = "", index] = /^(.*)\/([^/#]+)(?:#(\d+))?$/.exec(path) ?? [];
   const parent = path ? unitAt(run, parentPath) : undefined;
   const above = parent?.work.kind === "pipeline" ? parent.work : undefined;
   const step = above?.pipeline.steps.find((each) => each.id === id);
@@ -56,18 +58,34 @@ function open(run: Run, event: RunEventOf<"opened">): void {
   // A run that was started inside a thread stays in it, since that thread may be private.
   const hasThread = !quiet && work.kind !== "builtin" && above?.pipeline.threads === "own" && !run.start.place.thread;
   const unit: Unit = {
-    ...{ path, parent, step, born: run.length, work, task, input, files, quiet, review },
+    ...{ path, parent, step, born: run.length, work, task, input, files, quiet, review, told: [] },
+    item: parent && step && index && !quiet ? itemName(parent, step, Number(index)) : undefined,
     thread: parent && !hasThread ? parent.thread : path,
     ...{ spent: nothingSpent(), granted: nothingSpent(), clock: 0, alarms: 0, end: undefined, stall: undefined },
   };
   run.units.set(path, unit);
   above?.steps.set(id, [...(above.steps.get(id) ?? []), unit]);
+  if (!quiet) takeOver(run, unit);
   if (work.kind !== "chat") return;
   // Thirty builds inside one plan must not each put a question to people.
   work.chat.hasAsked = !!parent?.quiet;
   if (quiet) return;
-  const notes = lineage(unit).flatMap((each) => (each.work.kind === "pipeline" ? each.work.notes : []));
-  for (const note of notes) applyToChat(work.chat, note, run.length);
+  const told = lineage(unit)
+    .toReversed()
+    .flatMap((each) => each.told);
+  // The team begins as it always does, whoever was addressed at the time.
+  for (const event of told) applyToChat(work.chat, { ...event, to: [] }, run.length);
+}
+
+/** A step that is done anew keeps people's words and files, and their corrections of its agents' memories. */
+function takeOver(run: Run, unit: Unit): void {
+  const before = run.replaced.get(trailOf(unit));
+  if (!before) return;
+  run.replaced.delete(trailOf(unit));
+  unit.told = before.told;
+  const [chat, old] = [chatOf(unit), chatOf(before)];
+  if (!chat || !old || !unit.step?.department) return;
+  for (const [agent, facts] of old.memories) if (chat.memories.has(agent)) chat.memories.set(agent, facts);
 }
 
 /** Sets a finished unit going again, with fresh caps. The steps that used its result will be done anew. */
@@ -78,7 +96,10 @@ function reopen(run: Run, unit: Unit): void {
     if (each.parent?.work.kind !== "pipeline") continue;
     const { pipeline, steps } = each.parent.work;
     for (const later of pipeline.steps.filter((step) => upstreamOf(pipeline.steps, step).has(each.step?.id ?? ""))) {
-      for (const stale of (steps.get(later.id) ?? []).flatMap(descendants)) run.units.delete(stale.path);
+      for (const stale of (steps.get(later.id) ?? []).flatMap(descendants)) {
+        run.units.delete(stale.path);
+        if (!stale.quiet) run.replaced.set(trailOf(stale), stale);
+      }
       steps.delete(later.id);
       each.parent.work.board = undefined;
     }
@@ -138,7 +159,7 @@ function count(run: Run, unit: Unit, event: StoredEvent): void {
 function hear(run: Run, unit: Unit, event: RunEventOf<"heard">): void {
   run.noted = run.noted.filter(({ at }) => at !== unit.path);
   reopen(run, unit);
-  if (unit.work.kind === "pipeline") unit.work.notes.push(event);
+  unit.told.push(event);
   for (const each of descendants(unit)) {
     const chat = chatOf(each);
     if (!chat || each.end || (each.quiet && each !== unit)) continue;
@@ -176,6 +197,8 @@ export function applyToRun(run: Run, event: StoredEvent): void {
     case "computed":
     case "delivered":
       Object.assign(unit, { end: { outcome: event.outcome, seq }, stall: undefined });
+      // A pause that came too late must not hold up a request for changes.
+      if (!unit.parent) run.paused = false;
       if (event.type === "computed" && event.board && unit.parent?.work.kind === "pipeline")
         unit.parent.work.board = event.board;
       break;

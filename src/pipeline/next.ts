@@ -2,7 +2,7 @@ import { type ChatEffect, type ChatEvent, type Outcome, outcome } from "../chat/
 import { type Allowance, bestSoFar, nextInChat } from "../chat/next.ts";
 import type { Effect, RunEvent } from "./events.ts";
 import { allowanceOf, msLeft } from "./limits.ts";
-import { childrenOf, descendants, type Run, rootOf, type Unit, type Work } from "./state.ts";
+import { childrenOf, descendants, labelOf, type Run, rootOf, type Unit, type Work } from "./state.ts";
 import { filesOf, openStep, progressOf } from "./steps.ts";
 
 /** Events to record before anything else, and every effect that is wanted now. */
@@ -14,12 +14,30 @@ export interface Next {
 const NOTHING: Next = { events: [], effects: [] };
 const record = (...events: RunEvent[]): Next => ({ events, effects: [] });
 
-/** The work of the latest unit that has any, for a run that ends early. */
+type Result = Pick<Outcome, "text" | "value">;
+
+/** The result of the step that `last` belongs to. That of a `forEach` is the list of its items' results. */
+function resultOfStep(last: Unit, resultOf: (unit: Unit) => Result | undefined): Result {
+  if (!last.step?.forEach || !last.parent) {
+    const { text = "", value } = resultOf(last) ?? {};
+    return { text, value };
+  }
+  const units = childrenOf(last.parent).filter(({ step }) => step === last.step);
+  const results = units.map((unit) => (unit.end?.skipped ? undefined : resultOf(unit)));
+  const value = results.map((result) => result?.value ?? (result?.text || null));
+  if (value.some((each) => each !== null && typeof each !== "string"))
+    return { text: JSON.stringify(value, null, 2), value };
+  const sections = units.flatMap(({ item }, at) => (value[at] ? `## ${item ?? at + 1}\n\n${value[at]}` : []));
+  return { text: sections.join("\n\n"), value };
+}
+
+/** The work of the latest step that has any, for a run that ends early. */
 function partialResult(unit: Unit): Pick<Outcome, "text" | "value" | "files"> {
   if (unit.work.kind === "chat") return unit.end?.outcome.text ? unit.end.outcome : bestSoFar(unit.work.chat);
   const children = childrenOf(unit).filter(({ quiet, work }) => !quiet && work.kind !== "builtin");
   const results = children.map(partialResult);
-  const { text = "", value } = results.findLast((result) => result.text) ?? {};
+  const last = children.findLast((_, at) => results[at]?.text);
+  const { text = "", value } = last ? resultOfStep(last, (each) => results[children.indexOf(each)]) : {};
   return {
     text,
     value,
@@ -39,12 +57,13 @@ function resultOfPipeline(unit: Unit): Outcome {
   const last = lastUnit?.end?.outcome ?? outcome("agreed", "");
   // A builtin that comes last has weighed the steps before it, as the captain's does.
   if (lastUnit?.work.kind === "builtin") return { ...last, files: filesOf(children) };
-  const seen = children.flatMap(({ quiet, end, step }) => (quiet || !end ? [] : [{ ...end, id: step?.id }]));
+  const seen = children.flatMap((each) => (each.quiet || !each.end ? [] : [{ ...each.end, id: labelOf(each) }]));
   const worst = ["limit", "disputed"].flatMap((status) => seen.filter((each) => each.outcome.status === status))[0];
   const skipped = seen.filter((each) => each.skipped).map(({ id }) => `The step "${id}" was skipped.`);
   const reasons = [worst?.outcome.reason ?? last.reason, ...skipped].filter(Boolean);
   return {
     ...last,
+    ...(lastUnit && resultOfStep(lastUnit, ({ end }) => end?.outcome)),
     status: worst?.outcome.status ?? last.status,
     reason: reasons.join(" ") || undefined,
     dissent: seen.flatMap((each) => each.outcome.dissent),

@@ -39,8 +39,10 @@ export function promptsOf(run: Run): Prompt[] {
     unit.end && (unit.review || !unit.parent) ? [{ kind: "result", seq: unit.end.seq, unit, end: unit.end }] : [],
   );
   if (isClosed(run) || !run.start.attended) return results;
-  const note = run.noted.find(({ at }) => run.units.has(at));
-  const noted = note && run.units.get(note.at);
+  const noted = units.flatMap((unit): Prompt[] => {
+    const first = run.noted.find(({ at }) => at === unit.path);
+    return first ? [{ kind: "noted", seq: first.seq, unit }] : [];
+  });
   const atWork = units[0]?.end ? [] : units.filter(({ end }) => !end);
   return [
     ...results,
@@ -49,7 +51,7 @@ export function promptsOf(run: Run): Prompt[] {
       return chat ? promptsOfChat(unit, chat) : [];
     }),
     ...stalls(atWork),
-    ...(noted ? [{ kind: "noted" as const, seq: note.seq, unit: noted }] : []),
+    ...noted,
   ];
 }
 

@@ -24,8 +24,6 @@ export type Work =
       pipeline: Pipeline;
       /** The units of each step that has begun: one, or one per item of a `forEach`. */
       steps: Map<string, Unit[]>;
-      /** What people wrote to the whole pipeline. Each department that works in view hears it. */
-      notes: RunEventOf<"heard">[];
       board: string | undefined;
     };
 
@@ -34,6 +32,8 @@ export interface Unit {
   path: string;
   parent: Unit | undefined;
   step: Step | undefined;
+  /** Which item of its step's `forEach` it works on, in a few words. */
+  item: string | undefined;
   /** The number of the event that opened it. A step that is done again is a new unit at the same path. */
   born: number;
   work: Work;
@@ -45,6 +45,8 @@ export interface Unit {
   /** The path of the unit whose thread it posts in. */
   thread: string;
   review: boolean;
+  /** What people have told it. What a pipeline is told, each of its departments that works in view hears. */
+  told: RunEventOf<"heard">[];
 
   spent: Spending;
   /** What had been spent when its caps were last granted afresh. */
@@ -62,6 +64,8 @@ export interface Run {
   id: string;
   start: RunEventOf<"started"> & { time: number };
   units: Map<string, Unit>;
+  /** Units whose step is to be done anew, by `trailOf`. Their successors take over what people told them. */
+  replaced: Map<string, Unit>;
   /** How many events have been folded. */
   length: number;
   /** Its place in line when it joined the space's queue. */
@@ -108,6 +112,14 @@ export function descendants(unit: Unit): Unit[] {
 export function nameOf({ work }: Unit): string {
   return work.kind === "chat" ? work.chat.department.name : work.kind === "pipeline" ? work.pipeline.name : work.name;
 }
+
+/** A step as people know it, such as `facts`, or `facts: cats` for one item of it. */
+export function labelOf(unit: Unit): string {
+  return [unit.step?.id ?? nameOf(unit), unit.item].filter(Boolean).join(": ");
+}
+
+/** Like the path, but the same for an item that has moved in its list. */
+export const trailOf = (unit: Unit): string => JSON.stringify(lineage(unit).map(labelOf));
 
 export function awaitsReview({ review, end }: Unit): boolean {
   return review && !!end && !end.verdict && !["stopped", "failed"].includes(end.outcome.status);

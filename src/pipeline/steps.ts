@@ -1,5 +1,7 @@
 import type { FileRef } from "../chat/events.ts";
+import { isRecord } from "../department/json.ts";
 import { definitionSchema, PLACEHOLDER, type Step, upstreamOf } from "../department/pipeline-schema.ts";
+import { oneLine } from "../words.ts";
 import type { RunEventOf } from "./events.ts";
 import { asText, fill, fillValues, holds, type Scope, scopeOf, valueAt } from "./scope.ts";
 import { isDone, type Run, type Unit, type Work } from "./state.ts";
@@ -18,6 +20,18 @@ function scopesFor(step: Step, scope: Scope): Scope[] {
   return items
     .map((item) => ({ ...scope, item }))
     .filter((each) => holds(step.when, each) && (!step.from || valueAt(each, step.from) !== null));
+}
+
+const isWords = (value: unknown): value is string => typeof value === "string" && value.trim() !== "";
+
+/** What to call an item of a step's `forEach`: its text, or its first text field, or else its number. */
+export function itemName(parent: Unit, step: Step, index: number): string {
+  const items = scopesFor(step, scopeOf(parent)).map(({ item }) =>
+    (isRecord(item) ? Object.values(item) : [item]).find(isWords),
+  );
+  const names = items.map((words) => words && oneLine(words, 40));
+  const name = names[index];
+  return name && names.indexOf(name) === index ? name : `${name ?? "item"} ${index + 1}`;
 }
 
 /** Where each step stands. Skipping is not stored: it follows from the results before it. */

@@ -1,10 +1,20 @@
+import type { PersonRef } from "../chat/events.ts";
 import { FINALIZER, findNamed } from "../department/names.ts";
 import type { Agent } from "../department/schema.ts";
 import { UserError } from "../errors.ts";
-import { notesFor, reviserOf } from "../pipeline/audience.ts";
+import { notesFor, revisersOf } from "../pipeline/audience.ts";
 import type { RunEvent } from "../pipeline/events.ts";
 import { canBeSkipped, type Prompt, promptsOf } from "../pipeline/prompts.ts";
-import { awaitsReview, chatOf, descendants, isClosed, type Run, rootOf, type Unit } from "../pipeline/state.ts";
+import {
+  awaitsReview,
+  chatOf,
+  descendants,
+  isClosed,
+  labelOf,
+  type Run,
+  rootOf,
+  type Unit,
+} from "../pipeline/state.ts";
 import { inSightOf, requireMember, requireOwner, requireSteward } from "./access.ts";
 import type { Office } from "./command.ts";
 import type { Form, Visitor } from "./desk.ts";
@@ -31,6 +41,14 @@ export function control(run: Run, action: "pause" | "resume" | "stop", person: P
   ];
 }
 
+function changesTo(run: Run, reviewed: Unit, by: PersonRef, text: string): RunEvent[] {
+  const revisers = revisersOf(reviewed);
+  return (revisers.length > 0 ? revisers : [reviewed]).flatMap((unit): RunEvent[] => [
+    ...notesFor(run, unit),
+    { type: "heard", at: unit.path, by, text, to: [], files: [] },
+  ]);
+}
+
 function answer(
   run: Run,
   prompt: Prompt,
@@ -51,11 +69,9 @@ function answer(
       if (!awaitsReview(prompt.unit) || (action !== "approve" && action !== "changes" && action !== "reject"))
         return undefined;
       const events: RunEvent[] = [{ type: "reviewed", at, by, verdict: VERDICTS[action] }];
-      const reviser = reviserOf(prompt.unit) ?? prompt.unit;
-      if (action === "changes")
-        events.push(...notesFor(run, reviser), { type: "heard", at: reviser.path, by, text: notes, to: [], files: [] });
+      if (action === "changes") events.push(...changesTo(run, prompt.unit, by, notes));
       if (action === "reject" && at)
-        events.push({ type: "stopped", at: "", reason: `${by.name} rejected the step "${prompt.unit.step?.id}".` });
+        events.push({ type: "stopped", at: "", reason: `${by.name} rejected the step "${labelOf(prompt.unit)}".` });
       return events;
     }
     case "waiting":

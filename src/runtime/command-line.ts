@@ -1,7 +1,5 @@
 import { UserError, unknownName } from "../errors.ts";
 import { type Command, optionsOf } from "./command.ts";
-import type { OptionValues } from "./desk.ts";
-import type { Upload } from "./surface.ts";
 
 interface Found {
   command: Command;
@@ -12,8 +10,11 @@ interface Found {
 export function commandIn(line: string, commands: readonly Command[]): Found | undefined {
   for (const words of [2, 1]) {
     const [whole = "", ...parts] = new RegExp(`^\\s*[/!]?${Array(words).fill("(\\S+)").join("\\s+")}`).exec(line) ?? [];
-    const command = commands.find(({ name }) => name === parts.join(" ").toLowerCase());
-    if (command) return { command, rest: line.slice(whole.length) };
+    const rest = line.slice(whole.length);
+    const typed = parts.join(" ").toLowerCase();
+    // People end even a command with a full stop.
+    const command = commands.find(({ name }) => name === (rest.trim() ? typed : typed.replace(/[.!?]{1,5}$/, "")));
+    if (command) return { command, rest };
   }
   return undefined;
 }
@@ -25,15 +26,22 @@ export function commandMeant(line: string, commands: readonly Command[]): (Found
   return found && { ...found, isShort: !whole };
 }
 
-/** "Help me with this" and "stop using jargon" are requests, though they begin as commands do. */
-export function readsAsCommand(found: Found & { isShort: boolean }, commands: readonly Command[]): boolean {
-  const { command, isShort } = found;
+/** "Help me with this" and "Captain America reviewed" are requests, though they begin as commands do. */
+export function readsAsCommand(line: string, commands: readonly Command[]): boolean {
+  const found = commandMeant(line, commands);
+  if (!found) return false;
+  const { name } = found.command;
   const rest = found.rest.trim();
-  if (!rest || command.name === "captain" || (!isShort && /[ _]/.test(command.name))) return true;
-  if (command.name === "help") return commands.some(({ name }) => `${name} `.startsWith(`${rest.toLowerCase()} `));
-  const options = optionsOf(command);
-  const isNamed = options.some(({ name }) => new RegExp(`^${name}(?:[:=]|\\s+\\S+$)`).test(rest));
-  return options.length > 0 && (isNamed || rest.startsWith("@") || !/\s/.test(rest));
+  const options = optionsOf(found.command);
+  if (!rest || options.some((option) => new RegExp(`^${option.name}[:=]`, "i").test(rest))) return true;
+  const isOneWord = !/\s/.test(rest);
+  if (!found.isShort && /[ _]/.test(name)) return options.length > 0 || isOneWord;
+  if (name === "help") return commands.some((each) => `${each.name} `.startsWith(`${rest.toLowerCase()} `));
+  if (rest.startsWith("@")) return options.length > 0;
+  // A sentence begins with a capital.
+  if (/^\s*\p{Lu}/u.test(line)) return false;
+  const [first] = rest.split(/\s/);
+  return name === "captain" || (isOneWord ? options[0]?.type === "text" : options.some((each) => each.name === first));
 }
 
 /** `others` are further words that would have been understood. */
@@ -47,84 +55,4 @@ export function unknownCommand(line: string, commands: readonly Command[], other
     group.length > 0 ? `${first} ${second}` : first,
     group.length > 0 ? group : [...new Set([...others, ...names.map((name) => name.replace(/ .*/, ""))])],
   );
-}
-
-const FLAGS: Record<string, boolean> = { true: true, yes: true, on: true, false: false, no: false, off: false };
-const WORD = /^\s*(?:"([^"]*)"|“([^”]*)”|(\S+))/;
-
-const unquote = (text: string): string => /^(?:"([^"]*)"|“([^”]*)”)$/.exec(text)?.slice(1).find(Boolean) ?? text;
-
-type Option = ReturnType<typeof optionsOf>[number];
-
-const label = (among: readonly Option[]): string => `(${among.map(({ name }) => name).join("|") || "\\b\\B"})[:=]\\s*`;
-
-const wordsOf = (text: string): string[] => text.split(/\s+/).filter(Boolean);
-
-const flagIn = (word: string, among: readonly Option[]): Option | undefined =>
-  among.find(({ type, name }) => type === "flag" && name === word.replace(/^--/, ""));
-
-/** The option that a line goes on with, and the length of the name that says so. */
-function nextOption(rest: string, open: readonly Option[]): [Option | undefined, number] {
-  const inOrder = open.find(({ type }) => type !== "flag");
-  // Where no text is due, the colon may be left out.
-  const bare = inOrder?.required || inOrder?.greedy ? undefined : /^(\w+)\s+/.exec(rest);
-  const [named = "", name] = new RegExp(`^${label(open)}`).exec(rest) ?? bare ?? [];
-  const option = open.find((each) => each.name === name);
-  return option ? [option, named.length] : [inOrder, 0];
-}
-
-/** An option's text, and how much of the line it takes up. */
-function textOf(rest: string, option: Option, others: readonly Option[]): [string, number] {
-  const [word = "", ...forms] = WORD.exec(rest) ?? [];
-  const first: [string, number] = [forms.find((form) => form !== undefined) ?? "", word.length];
-  if (!option.greedy) return first;
-  const ends = [
-    new RegExp(`\\s${label(others.filter(({ required, greedy }) => required || greedy))}`).exec(rest)?.index,
-    new RegExp(`(?:\\s${label(others)}\\S+){1,5}$`).exec(rest)?.index,
-  ];
-  const length = Math.min(rest.length, ...ends.filter((end) => end !== undefined));
-  // A quoted text ends at its quote only if what follows can be other options, as in `"Dune" reviewed for children` it cannot.
-  const following = wordsOf(rest.slice(word.length, length)).filter((each) => !flagIn(each, others));
-  const fits = following.length <= others.filter(({ type }) => type !== "flag").length;
-  const isQuoted = forms[2] === undefined;
-  if (isQuoted && (fits || others.some(({ required }) => required))) return first;
-  return [unquote(rest.slice(0, length).trim()), length];
-}
-
-function parsed(text: string, { type }: Option): OptionValues[string] {
-  if (type === "flag") return FLAGS[text.toLowerCase()] ?? text;
-  return type === "number" && /^[\d,_]+$/.test(text) ? Number(text.replace(/\D/g, "")) : text;
-}
-
-/**
- * Options from one line. They are given in order, or as `name: value` anywhere that a word is expected. A free text
- * takes the rest of the line, up to the `name:` of a required option or of options that stand at the very end.
- */
-export function parseOptions(command: Command, line: string, uploads: readonly Upload[] = []): OptionValues {
-  const options = optionsOf(command).filter(({ type }) => type !== "file");
-  const values: OptionValues = {};
-
-  for (let rest = line.trim(); rest; rest = rest.trim()) {
-    const open = options.filter(({ name }) => !(name in values));
-    // A flag's name alone sets it, unless it could be the start of a text.
-    const [word = "", ...more] = wordsOf(rest);
-    const flag = open.some(({ required }) => required) ? undefined : flagIn(word, open);
-    const isAlone = !Object.hasOwn(FLAGS, more[0]?.toLowerCase() ?? "");
-    if (flag && isAlone && (more.length === 0 || !open.some(({ greedy }) => greedy))) {
-      values[flag.name] = true;
-      rest = rest.slice(word.length);
-      continue;
-    }
-    const [option, named] = nextOption(rest, open);
-    if (!option) throw new UserError(`"${rest.slice(0, 60)}" is more than this command takes.`);
-    const others = open.filter((each) => each !== option);
-    const [text, length] = textOf(rest.slice(named), option, others);
-    values[option.name] = parsed(text, option);
-    rest = rest.slice(named + length);
-  }
-
-  const file = optionsOf(command).find(({ type }) => type === "file");
-  if (uploads.length > (file ? 1 : 0))
-    throw new UserError(`This command takes ${file ? "one file. Send the others in the run's thread" : "no file"}.`);
-  return file && uploads[0] ? { ...values, [file.name]: uploads[0] } : values;
 }

@@ -26,7 +26,7 @@ async function compute(services: Services, run: Run, unit: Unit, name: string, s
   const files = await Promise.all(
     (made.files ?? []).map((file) => storeFile(store.files, run.id, file.name, file.bytes)),
   );
-  const result = outcome("agreed", made.text ?? "", { value: made.value, files });
+  const result = outcome("agreed", made.text ?? "", { value: made.value, reason: made.reason, files });
   return { type: "computed", at: unit.path, outcome: result, board: made.board };
 }
 

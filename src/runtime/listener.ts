@@ -124,9 +124,10 @@ export class Listener {
   #commandIn({ text, textWithIds = text, mentionsBot }: Incoming): string | undefined {
     // One word after a "!" is a command, even a mistyped one.
     if (isOrder(text) || /^![a-z_]+$/i.test(text)) return text;
-    const isMarked = text.startsWith("!");
-    const found = isMarked || mentionsBot ? commandMeant(text, this.#front.commands) : undefined;
-    if (!found || !(isMarked || readsAsCommand(found, this.#front.commands))) return undefined;
+    const { commands } = this.#front;
+    const found =
+      (text.startsWith("!") || (mentionsBot && readsAsCommand(text, commands))) && commandMeant(text, commands);
+    if (!found) return undefined;
     return optionsOf(found.command).some(({ type }) => type === "member") ? textWithIds : text;
   }
 

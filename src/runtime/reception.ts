@@ -7,12 +7,13 @@ import { UserError } from "../errors.ts";
 import { code, oneLine } from "../words.ts";
 import { pressRunButton } from "./buttons.ts";
 import { type Command, type Context, type Office, optionsOf, type Reply, specOf, usageOf } from "./command.ts";
-import { commandMeant, parseOptions, unknownCommand } from "./command-line.ts";
+import { commandMeant, unknownCommand } from "./command-line.ts";
 import { authorise, contextFor, SeveralRuns } from "./context.ts";
 import type { CommandSpec, Desk, Form, OptionValues, Visitor } from "./desk.ts";
 import { Listener } from "./listener.ts";
+import { parseOptions } from "./option-line.ts";
 import { readPress } from "./showing/button-ids.ts";
-import { isOrder, obeyLine, sendCommand } from "./steering.ts";
+import { asOrder, isOrder, obeyLine, sendCommand } from "./steering.ts";
 import type { Card, Incoming, Place, Upload } from "./surface.ts";
 
 type Errand = (context: Context) => Promise<Reply | Form | undefined>;
@@ -147,7 +148,7 @@ export class Reception implements Desk {
   }
 
   async #line(context: Context, line: string, uploads: readonly Upload[]): Promise<Reply> {
-    const typed = /^\/?edit_memory\s*</.test(line) ? `!${line.replace(/^\//, "")}` : line;
+    const typed = asOrder(line);
     if (isOrder(typed)) {
       await authorise(context, "steward");
       return obeyLine(context, typed);

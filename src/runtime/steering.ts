@@ -103,6 +103,13 @@ export function isOrder(text: string): boolean {
   return /^\s*(?:&\p{L}|!edit\\?_memory\b)/iu.test(text);
 }
 
+/** The method's commands also take what follows them in an order, as in `/add_more @Writer name the price`. */
+export function asOrder(line: string): string {
+  const [, name = ""] = /^[/!]?(\w+)\s+@/.exec(line) ?? [];
+  if (findNamed(REGULATOR_COMMANDS, name)) return line.replace(/^[/!]?/, "&");
+  return line.replace(/^\/?(?=edit_memory\s*<)/, "!");
+}
+
 /** A typed `&command @Agent` or `!edit_memory <old><new> @Agent`. */
 export async function obeyLine(context: Context, text: string): Promise<string> {
   const line = parseOrderLine(text.trim());

@@ -1,4 +1,5 @@
 import { describe, expect, it } from "vitest";
+import { rootOf } from "../../src/pipeline/state.ts";
 import { CHANNEL, factOf, openRoom, upload } from "../support/room.ts";
 import { builds, gate, lines } from "../support/scripts.ts";
 
@@ -66,6 +67,60 @@ it("follows forEach and when, and keeps a placeholder in a result as text", asyn
   ).toEqual(["one", "{{task}}"]);
   expect(callOf(room, "last").system).toMatch(/\["each done","each done"\][\s\S]*"alarm" was skipped/);
   expect(callOf(room, "alarm")).toBeUndefined();
+});
+
+describe("a pipeline that ends in a forEach", () => {
+  const list = { name: "list", agents: [{ name: "list" }], output: { type: "object" } };
+  const steps = [
+    { id: "list", department: "list" },
+    { id: "facts", department: "each", needs: ["list"], forEach: "list.items", task: "Do {{item}}" },
+  ];
+  const items = () => lines({ list: [{ json: { items: ["cats", "dogs", "cats"] } }] });
+  const itemOf = ({ system }) => /Do (.*)/.exec(system)[1];
+
+  it("delivers every item under its name, and asks each for changes", async () => {
+    const room = await openRoom([items(), (call) => `${call.all.includes("Louder") ? "LOUD" : "On"} ${itemOf(call)}`]);
+    await runPipeline(room, steps, { departments: [list] });
+    expect((await room.cardWith("Approve")).text).toBe(
+      "## cats\n\nOn cats\n\n## dogs\n\nOn dogs\n\n## cats 3\n\nOn cats",
+    );
+    expect(room.board.posts.map(({ title }) => title)).toEqual(
+      expect.arrayContaining(["facts: dogs", "facts: cats 3"]),
+    );
+    await room.press("Request changes", { values: { notes: "Louder" } });
+    await room.settled();
+    expect(room.finals().at(-1).text.match(/LOUD/g)).toHaveLength(3);
+  });
+
+  it("delivers data as a list, and names the item that was skipped", async () => {
+    const each = { ...list, name: "each", agents: [{ name: "each" }] };
+    const room = await openRoom([items(), (call) => (itemOf(call) === "dogs" ? REFUSED : { json: { legs: 4 } })]);
+    await runPipeline(room, steps, { departments: [list, each] });
+    await room.press("Skip this step");
+    expect((await room.cardWith("Approve")).text).toContain('The step "facts: dogs" was skipped.');
+    await room.settled();
+    expect(room.board.posts[0].text).toContain("facts (1 of 3): skipped");
+    const [{ id }] = await room.services.store.log.list({ limit: 1 });
+    expect(rootOf(await room.runtime.runs.open(id)).end.outcome.value).toEqual([{ legs: 4 }, null, { legs: 4 }]);
+  });
+});
+
+it("keeps what people told a step when an earlier one is changed, and it is done anew", async () => {
+  const room = await openRoom(echo);
+  const departments = [solo("code", { memory: ["The launch is on 3 May."] })];
+  await runPipeline(room, GAME.slice(0, 2), { departments });
+  await room.press("Request changes", { values: { notes: "In French" } });
+  await room.settled();
+  const inThreadOf = (step) => ({
+    at: { ...CHANNEL, thread: room.board.posts.find(({ title }) => title === step).id },
+  });
+  await room.say("@code use these", { ...inThreadOf("code"), uploads: [upload("prices.txt", "It costs 12.")] });
+  await room.say("!edit_memory <3 May><9 May> @code", inThreadOf("code"));
+  await room.settled();
+  await room.say("@story fix the typo", inThreadOf("story"));
+  await room.settled();
+  expect(room.model.log().slice(-2)).toEqual(["speak:story", "speak:code"]);
+  expect(callOf(room, "code").all).toMatch(/9 May.*In French.*It costs 12.*use these/s);
 });
 
 it("passes files along its links and on to the card", async () => {
@@ -256,13 +311,23 @@ describe("the captain", () => {
     expect((await room.command("department list")).text).not.toContain("poets");
   });
 
+  it("hands over the whole task once if it cannot decide, and says so", async () => {
+    const room = await openRoom([
+      ({ agent }) => ({ Captain: "Hm.", Helper: "@final A try.", Reflector: "Not done." })[agent],
+      builds(() => ({ roles: ["Helper"] })),
+    ]);
+    await room.command("captain", { task: "Square the circle" });
+    expect((await room.cardWith("Approve")).text).toMatch(/no result of its own.*A try\.$/s);
+    expect(room.model.log().filter((call) => call === "speak:Helper")).toHaveLength(1);
+  });
+
   it("must deliver after five subtasks", async () => {
     const room = await openRoom([
       ({ agent }) => ({ Captain: hand("poets", "Try"), poets: "@final A try.", Reflector: "Not done." })[agent],
       teams,
     ]);
     await room.command("captain", { task: "Square the circle" });
-    expect((await room.cardWith("Approve")).text).toBe("A try.");
+    expect((await room.cardWith("Approve")).text).toMatch(/no result of its own.*A try\.$/s);
     expect(room.model.log().filter((call) => call === "speak:poets")).toHaveLength(5);
   });
 });

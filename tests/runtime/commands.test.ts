@@ -1,6 +1,7 @@
 import { describe, expect, it } from "vitest";
 import { commands } from "../../commands/index.ts";
-import { commandIn, commandMeant, parseOptions, readsAsCommand } from "../../src/runtime/command-line.ts";
+import { commandIn, readsAsCommand } from "../../src/runtime/command-line.ts";
+import { parseOptions } from "../../src/runtime/option-line.ts";
 import { team } from "../support/play.ts";
 import { CHANNEL, MANAGER, openRoom, STARTER, textOf, upload } from "../support/room.ts";
 import { gate, lines } from "../support/scripts.ts";
@@ -32,6 +33,10 @@ it.each([
   ['department run notes "Dune" review', { name: "notes", task: '"Dune" review' }],
   ["department edit notes Writer remove", { name: "notes", agent: "Writer", remove: true }],
   ["department edit notes Writer remove all typos", { name: "notes", agent: "Writer", prompt: "remove all typos" }],
+  ["department edit notes Writer Remove: true", { name: "notes", agent: "Writer", remove: true }],
+  ["department build Write a memo --quick --no-start", { request: "Write a memo", quick: true, start: false }],
+  ['department build Write it name: "My memo" start: false', { request: "Write it", name: "My memo", start: false }],
+  ["department build Make it quick", { request: "Make it quick" }],
   ["settings allow @U12 person_tokens 500", { allow: "@U12", person_tokens: 500 }],
   ["add_more Senior Writer", { agent: "Senior Writer" }],
   ["settings person_tokens: 50,000 allow: @U12", { person_tokens: 50_000, allow: "@U12" }],
@@ -41,12 +46,19 @@ it.each([
 });
 
 it.each([
-  ...["status", "stop", "help", "help department run", "memory Writer", "add_more Senior Writer"].map((t) => [t, true]),
-  ...["settings person_tokens: 5", "reviewer @Ada Lovelace", "edit_memory <a><b> @Writer"].map((t) => [t, true]),
-  ...["help me with this", "stop using jargon", "status report", "memory leaks in our app"].map((t) => [t, false]),
-  ...["settings for the printer", "usage notes"].map((text) => [text, false]),
-])("after a mention of the bot, %j is a command: %s", (text, expected) => {
-  expect(readsAsCommand(commandMeant(text, commands), commands)).toBe(expected);
+  ...["status", "Status?", "stop.", "help!", "help department run", "memory Writer", "add_more Senior Writer"],
+  ...["Settings person_tokens: 5", "settings allow @Ada", "reviewer @Ada Lovelace", "edit_memory <a><b> @Writer"],
+  ...["captain Plan the launch", "Captain task: Plan it", "Department run notes Write it up", "department list all"],
+])("takes %j, after a mention of the bot, for a command", (text) => {
+  expect(readsAsCommand(text, commands)).toBe(true);
+});
+
+it.each([
+  ...["help me with this", "stop using jargon", "status report", "memory leaks in our app", "Memory leaks"],
+  ...["settings for the printer", "usage notes", "reviewer comments", "Captain America reviewed in 200 words"],
+  ...["Run status report for the board", "Department list for the new org chart"],
+])("takes %j, after a mention of the bot, for a request", (text) => {
+  expect(readsAsCommand(text, commands)).toBe(false);
 });
 
 it("says when a setting does more or less than was asked", async () => {
@@ -106,6 +118,16 @@ describe("a person's correction", () => {
     const before = await logLength(room);
     expect(await room.say(text)).toMatchObject({ tone: "bad", text: expect.stringMatching(answer) });
     expect(await logLength(room)).toBe(before);
+  });
+
+  it("takes the words after an agent's name, also as a command", async () => {
+    const room = await atReview();
+    expect((await room.line("add_more @Senior_Writer name the price")).tone).toBe("good");
+    await room.settled();
+    expect(room.model.calls[2]).toMatchObject({
+      agent: "Senior Writer",
+      last: expect.stringContaining("name the price"),
+    });
   });
 
   it("with no run to act on gets the right form", async () => {
@@ -193,6 +215,9 @@ describe("saved departments", () => {
     const { agents: left, transitions } = await stored(room);
     expect(left).toMatchObject([{ description: "Drafts.", prompt: "Rhyme.", memory: agents[0].memory }]);
     expect(transitions).toEqual({ Writer: [] });
+    expect((await submit({})).text).toBe("Nothing was changed.");
+    await room.save({ name: "team", agents: team("Other") });
+    expect((await submit({ prompt: "My words." })).text).toMatch(/no longer in the department.*My words/s);
   });
 
   it("come back whole from the file that deleting them gives", async () => {

@@ -208,6 +208,10 @@ it("keeps what was written to one department of a pipeline while another is reop
   await room.cardWith("Approve");
   const threadOf = (step) => ({ ...CHANNEL, thread: room.board.posts.find(({ title }) => title === step).id });
   await room.say("Make it rhyme", { at: threadOf("one") });
+  await room.say("Thanks", { at: threadOf("two") });
+  await room.settled();
+  const offers = room.board.posts.filter(({ buttons }) => buttons?.[0]?.label === "Continue");
+  expect(offers.map(({ place }) => place)).toEqual(["one", "two"].map(threadOf));
   await room.say("@Writer again", { at: threadOf("two") });
   await room.settled();
   expect(room.model.calls.some(({ all }) => all.includes("rhyme"))).toBe(false);

@@ -145,6 +145,17 @@ describe("people in the thread", () => {
 });
 
 describe("control", () => {
+  it("a pause that comes too late does not hold up a request for changes", async () => {
+    const last = gate("@final First.");
+    const room = await openRoom(lines({ Writer: [last, "@final Second."] }));
+    await room.run({ agents: team("Writer") });
+    await expect.poll(() => last.reached).toBe(true);
+    await room.say("!pause.");
+    last.release();
+    await room.press("Request changes", { values: { notes: "Again" } });
+    await expect.poll(() => room.finals().at(-1).text).toBe("Second.");
+  });
+
   it("stop cancels the call in flight and the posts in the queue, and keeps the work", async () => {
     const [slow, stuck] = [gate("unused"), gate("")];
     const room = await openRoom(lines({ Writer: ["First part. @Editor", slow], Editor: ["Second part. @Writer"] }));

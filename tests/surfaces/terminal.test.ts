@@ -2,8 +2,11 @@ import { AsyncLocalStorage } from "node:async_hooks";
 import { mkdtempSync, readFileSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { basename, join } from "node:path";
+import { expect, it } from "vitest";
 import { type Card, type Place, type Post, type Sent, TERMINAL, TERMINAL_USER } from "../../src/runtime/surface.ts";
+import { obey } from "../../src/surfaces/terminal/keyboard.ts";
 import { TerminalSurface } from "../../src/surfaces/terminal/surface.ts";
+import { openRoom, scratch } from "../support/room.ts";
 import { type Shown, surfaceContract } from "./contract.ts";
 
 surfaceContract("The terminal", () => {
@@ -40,4 +43,17 @@ surfaceContract("The terminal", () => {
     shown: ({ thread }) => printed.filter(({ place }) => place.thread === thread).map(read),
     close: () => rmSync(folder, { recursive: true }),
   };
+});
+
+it("keeps backslashes and line breaks in a form's fields", async () => {
+  const room = await openRoom([]);
+  const agent = { name: "Writer", prompt: "End with \\n.\nSave to C:\\new.", memory: ["In C:\\notes,\nand below."] };
+  await room.save({ name: "team", agents: [agent] }, TERMINAL_USER, TERMINAL.space);
+  const surface = new TerminalSurface({ write() {}, colours: false, interactive: true }, scratch());
+  const ask = async ({ label, value }) => (label === "Prompt" ? `${value}\\nBe brief.` : value);
+  const parts = { desk: room.runtime.desk, surface, console: { ask, interactive: true }, phase: async () => undefined };
+  await obey(parts, "/department edit team Writer");
+  await obey(parts, "Writer");
+  const { definition } = await room.services.catalog.get(TERMINAL.space, "team");
+  expect(definition.agents).toMatchObject([{ ...agent, prompt: `${agent.prompt}\nBe brief.` }]);
 });

@@ -5,6 +5,7 @@ import {
   childrenOf,
   descendants,
   isClosed,
+  labelOf,
   nameOf,
   type Run,
   type Unit,
@@ -74,8 +75,8 @@ export function stepsOf(run: Run, unit: Unit): string {
       states.find((state) => state.tone !== "good") ??
       states[0] ??
       statusOf(run, unit);
-    const share =
-      units.length > 1 && tone !== "good" ? ` (${units.filter(({ end }) => end).length} of ${units.length})` : "";
+    const counted = units.filter(({ end }) => (words === "Skipped" ? end?.skipped : end));
+    const share = units.length > 1 && tone !== "good" ? ` (${counted.length} of ${units.length})` : "";
     return [
       `${MARKS[tone]} ${id}${share}${words === "Done" || words === "Working" ? "" : `: ${words.toLowerCase().charAt(0)}${words.slice(1)}`}`,
     ];
@@ -95,7 +96,7 @@ export function titleOf(unit: Unit): string {
   const made = madeBy(unit);
   if (made) return nameOf(made);
   const isStage = work.kind === "pipeline" && work.pipeline.threads === "shared" && work.pipeline.purpose;
-  return isStage ? shorten(work.pipeline.purpose.replace(/\.$/, ""), 100) : (unit.step?.id ?? nameOf(unit));
+  return isStage ? shorten(work.pipeline.purpose.replace(/\.$/, ""), 100) : labelOf(unit);
 }
 
 function controls({ id: run, paused, queued }: Run): Button[] {

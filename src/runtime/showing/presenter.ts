@@ -1,6 +1,6 @@
 import type { RunEventOf, StoredEvent } from "../../pipeline/events.ts";
 import { type Prompt, promptsOf } from "../../pipeline/prompts.ts";
-import { type Run, type Unit, unitAt } from "../../pipeline/state.ts";
+import { labelOf, type Run, type Unit, unitAt } from "../../pipeline/state.ts";
 import type { Card } from "../surface.ts";
 import { anchorCard, boardCard, hasBoardOnAnchor } from "./boards.ts";
 import { type Message, messagesFor } from "./messages.ts";
@@ -91,7 +91,7 @@ export class Presenter {
       (!unit.parent || unit.work.pipeline.threads === "own");
     return [...run.units.values()].flatMap((unit) => {
       const { path, thread } = unit;
-      const opens = unit.parent ? `${unit.step?.id}: ${run.start.title}` : run.start.title;
+      const opens = unit.parent ? `${labelOf(unit)}: ${run.start.title}` : run.start.title;
       return [
         ...(thread === path ? [{ thread, slot: `anchor:${path}`, opens, post: anchorCard(run, unit) }] : []),
         ...(hasBoard(unit) && !run.queued ? [{ thread, slot: `board:${path}`, post: boardCard(run, unit) }] : []),

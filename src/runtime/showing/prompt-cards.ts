@@ -1,7 +1,7 @@
 import type { Outcome } from "../../chat/events.ts";
 import { isRecord, strictJson } from "../../department/json.ts";
 import { canBeSkipped, type Prompt } from "../../pipeline/prompts.ts";
-import { awaitsReview, isClosed, nameOf, type Run, type Spending, type Unit } from "../../pipeline/state.ts";
+import { awaitsReview, isClosed, labelOf, nameOf, type Run, type Spending, type Unit } from "../../pipeline/state.ts";
 import { code, codeBlock, cost, duration, number, oneLine } from "../../words.ts";
 import type { Button, Card } from "../surface.ts";
 import { madeBy, statusOf } from "./boards.ts";
@@ -41,7 +41,7 @@ function resultCard(run: Run, { unit, end }: Extract<Prompt, { kind: "result" }>
     : status === "stopped" || status === "failed"
       ? words
       : unit.parent
-        ? `Review: ${unit.work.kind === "builtin" ? "the plan" : unit.step?.id}`
+        ? `Review: ${unit.work.kind === "builtin" ? "the plan" : labelOf(unit)}`
         : `@final: ${nameOf(madeBy(unit) ?? unit)}`;
   const isEmpty = status === "limit" && !end.outcome.text && end.outcome.files.length === 0 && !unit.parent;
   const review = [

@@ -3,8 +3,8 @@ import { Routes } from "discord.js";
 import { z } from "zod";
 import type { Card, Incoming } from "../../runtime/surface.ts";
 import { type Api, codeOf, repeating } from "./api.ts";
-import { channelIdOf } from "./channels.ts";
-import { drawCard } from "./draw.ts";
+import { type Channels, channelIdOf } from "./channels.ts";
+import { drawCard, namingRoles } from "./draw.ts";
 import { splitCard } from "./split.ts";
 
 export async function post(api: Api, channelId: string, card: Card, replyTo?: string): Promise<void> {
@@ -24,7 +24,13 @@ async function sendDm(api: Api, userId: string, card: Card): Promise<void> {
 }
 
 /** Only an interaction can be answered for one person's eyes, so the answer to a message is a DM where that is open. */
-export async function answer(api: Api, { id, place, person }: Incoming, card: Card): Promise<void> {
+export async function answer(
+  api: Api,
+  channels: Channels,
+  { id, place, person }: Incoming,
+  given: Card,
+): Promise<void> {
+  const card = namingRoles(given, channels.guild(place.space));
   if (card.inChannel) return post(api, channelIdOf(place), card, id);
   try {
     // A click in a DM says nothing of the server, or of the person's roles there.

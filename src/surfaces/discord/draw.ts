@@ -6,6 +6,7 @@ import {
   type APIEmbedField,
   ButtonStyle,
   ComponentType,
+  type Guild,
   MessageFlags,
   type RawFile,
 } from "discord.js";
@@ -30,7 +31,7 @@ const NOTE_LIMIT = 300;
 
 const COLOURS = { working: 0x5865f2, good: 0x23a55a, warning: 0xf0b232, bad: 0xf23f43 };
 const STYLES = { primary: ButtonStyle.Primary, danger: ButtonStyle.Danger } as const;
-export const SNOWFLAKE = /(?<=^|, )\d{17,20}(?=, |$)/g;
+const SNOWFLAKE = /(?<=^|, )\d{17,20}(?=, |$)/g;
 const PICTURE = /\.(png|jpe?g|gif|webp)$/i;
 
 /** Small print is set line by line, and cannot hold code blocks, headings, lists or quotes. */
@@ -153,4 +154,10 @@ export function withoutFiles({ body, files }: Drawn): Drawn {
   );
   const embeds = [...body.embeds.map(({ image: _, ...embed }) => embed), { description, color: COLOURS.warning }];
   return { body: { ...body, embeds, flags: (body.flags ?? 0) & ~MessageFlags.SuppressEmbeds }, files: [] };
+}
+
+/** Settings hold ids, and only the server knows which are roles. */
+export function namingRoles(card: Card, guild: Guild | undefined): Card {
+  const named = (value: string): string => value.replace(SNOWFLAKE, (id) => guild?.roles.cache.get(id)?.name ?? id);
+  return { ...card, facts: card.facts?.map(([label, value]) => [label, named(value)]) };
 }

@@ -23,14 +23,14 @@ export class Hearing {
     if (authorSchema.parse(event).author.bot) return;
     const message = messageSchema.parse(event);
     if (!isFromPerson(message)) return;
-    const { api } = this.#inbox;
+    const { api, channels } = this.#inbox;
     const { guild_id, channel_id } = message;
     if (!guild_id) return post(api, channel_id, { kind: "card", text: NOT_IN_DMS });
     const [incoming, card] = await this.#lanes.run(channel_id, async () => {
       const read = await this.#read(guild_id, message);
       return [read, await this.#toDesk(guild_id, read)] as const;
     });
-    if (card) await answer(api, incoming, card);
+    if (card) await answer(api, channels, incoming, card);
   }
 
   async #read(guildId: string, message: Message): Promise<Incoming> {

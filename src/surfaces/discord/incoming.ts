@@ -118,7 +118,11 @@ export function incomingOf(
     place,
     person: personOf(message.author, message.member, guild),
     text: plainText([own, ...quotes].join("\n\n"), message.mentions, guild).trim(),
-    textWithIds: plainText(own.replace(/<@[!&]?(\d+)>/g, "@$1"), [], guild).trim(),
+    textWithIds: plainText(
+      own.replace(/<@[!&]?(\d+)>/g, "@$1").replace("@everyone", `@${guild?.id}`),
+      [],
+      guild,
+    ).trim(),
     uploads: [message, ...forwarded].flatMap(({ attachments }) => attachments.map(uploadOf)),
     mentionsBot: own !== message.content,
     mentionsPeople: message.mentions.some(({ id }) => id !== application.botId && id !== message.author.id),

@@ -3,7 +3,7 @@ import { z } from "zod";
 import type { Form, OptionValues, Visitor } from "../../runtime/desk.ts";
 import { type Card, FORM_BUTTON } from "../../runtime/surface.ts";
 import { channelSchema, placeOf, spaceOf } from "./channels.ts";
-import { SNOWFLAKE } from "./draw.ts";
+import { namingRoles } from "./draw.ts";
 import { type Inbox, NOT_IN_DMS } from "./inbox.ts";
 import { attachmentSchema, memberSchema, personOf, plainText, uploadOf, userSchema } from "./incoming.ts";
 import { Responder } from "./responder.ts";
@@ -94,12 +94,6 @@ function ask({ desk, channels }: Inbox, visitor: Visitor, interaction: Interacti
   }
   const { name, values } = readCommand(interaction.data, channels.guild(visitor.place.space));
   return desk.command(visitor, name, values);
-}
-
-/** Settings hold ids, and only the server knows which are roles. */
-function namingRoles(card: Card, guild: Guild | undefined): Card {
-  const named = (value: string): string => value.replace(SNOWFLAKE, (id) => guild?.roles.cache.get(id)?.name ?? id);
-  return { ...card, facts: card.facts?.map(([label, value]) => [label, named(value)]) };
 }
 
 /** Takes a command, a keystroke in one, a click or a form to the desk, and the answer back. */

@@ -57,7 +57,7 @@ export class DiscordSurface implements Surface {
   }
 
   tell(message: Incoming, card: Card): Promise<void> {
-    return answer(this.#api, message, card);
+    return answer(this.#api, this.#channels, message, card);
   }
 
   isMemberId(id: string): boolean {

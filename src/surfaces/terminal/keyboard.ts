@@ -18,13 +18,16 @@ interface Parts {
 const ATTACHMENT = /(?:^|\s)file:\s*(?:"([^"]+)"|(\S+))$/;
 const STARTS_A_RUN = /^\/(?:(?:department|pipeline)\s+(?:build|run)|captain)\b/i;
 
-/** A line takes no line breaks, so a form's value shows them as `\n`. */
+/** A line takes no line breaks, so a form's value shows them as `\n`, and a backslash as two. */
+const escaped = (text: string): string => text.replaceAll("\\", "\\\\").replaceAll("\n", "\\n");
+const unescaped = (line: string): string => line.replace(/\\[\\n]/g, (pair) => (pair === "\\n" ? "\n" : "\\"));
+
 async function fill({ console }: Parts, { fields }: Form): Promise<Record<string, string> | undefined> {
   const values: Record<string, string> = {};
   for (const { id, label, value = "", secret, long } of fields) {
-    const typed = await console.ask({ label, value: value.replaceAll("\n", "\\n"), secret });
+    const typed = await console.ask({ label, value: long ? escaped(value) : value, secret });
     if (typed === undefined) return undefined;
-    values[id] = long ? typed.replaceAll("\\n", "\n") : typed;
+    values[id] = long ? unescaped(typed) : typed;
   }
   return values;
 }
