@@ -10,7 +10,7 @@ export default defineCommand({
   options: z.object({ agent: option.text("The agent. By default, all of them.", 200).optional() }),
   suggest: { agent: agentsAtWork },
   async run(context, { agent }) {
-    const { chat } = await chatMeant(context, { ended: true });
+    const { chat } = await chatMeant(context, { ended: true, agent });
     const { agents } = chat.department;
     const sections = (agent ? [agentMeant(agents, agent, "/memory [agent]")] : agents).map(({ name }) => {
       const facts = chat.memories.get(name) ?? [];

@@ -39,6 +39,8 @@ const opened = z.object({
   input: z.record(z.string(), z.unknown()),
   files: z.array(fileSchema),
   review: z.boolean(),
+  /** Which item of its step's `forEach` it works on, in a few words. */
+  item: z.string().optional(),
   /** Of reading the files. */
   usage: usageSchema.optional(),
 });
@@ -75,6 +77,8 @@ const runEventSchema = z.discriminatedUnion("type", [
     text: z.string(),
     files: z.array(fileSchema),
     message: z.string(),
+    /** The path of a step that is about to be done anew, and hears it then. */
+    waitsFor: z.string().optional(),
     usage: usageSchema.optional(),
   }),
 ]);

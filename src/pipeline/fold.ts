@@ -13,12 +13,11 @@ import {
   type Run,
   rootOf,
   type Spending,
-  trailOf,
   type Unit,
   unitAt,
   type Work,
 } from "./state.ts";
-import { itemName } from "./steps.ts";
+import { inOrder } from "./steps.ts";
 
 export function startRun(id: string, start: Run["start"]): Run {
   return {
@@ -40,7 +39,8 @@ export function startRun(id: string, start: Run["start"]): Run {
 
 function workOf({ start: { windows, phrases } }: Run, { work, task, files }: RunEventOf<"opened">): Work {
   if (typeof work === "string") return { kind: "builtin", name: work };
-  if (work.kind === "pipeline") return { kind: "pipeline", pipeline: work, steps: new Map(), board: undefined };
+  if (work.kind === "pipeline")
+    return { kind: "pipeline", pipeline: { ...work, steps: inOrder(work.steps) }, steps: new Map(), board: undefined };
   const sizes = new Map(Object.entries(windows));
   const standard = sizes.get("") ?? Infinity;
   const window = Math.min(standard, ...work.agents.map(({ model = "" }) => sizes.get(model) ?? standard));
@@ -48,8 +48,8 @@ function workOf({ start: { windows, phrases } }: Run, { work, task, files }: Run
 }
 
 function open(run: Run, event: RunEventOf<"opened">): void {
-  const { at: path, task, input, files, review } = event;
-  const [, parentPath = "", id = "", index] = /^(.*)\/([^/#]+)(?:#(\d+))?$/.exec(path) ?? [];
+  const { at: path, task, input, files, review, item } = event;
+  const [, parentPath = "", id = ""] = /^(.*)\/([^/#]+)(?:#\d+)?$/.exec(path) ?? [];
   const parent = path ? unitAt(run, parentPath) : undefined;
   const above = parent?.work.kind === "pipeline" ? parent.work : undefined;
   const step = above?.pipeline.steps.find((each) => each.id === id);
@@ -58,8 +58,7 @@ function open(run: Run, event: RunEventOf<"opened">): void {
   // A run that was started inside a thread stays in it, since that thread may be private.
   const hasThread = !quiet && work.kind !== "builtin" && above?.pipeline.threads === "own" && !run.start.place.thread;
   const unit: Unit = {
-    ...{ path, parent, step, born: run.length, work, task, input, files, quiet, review, told: [] },
-    item: parent && step && index && !quiet ? itemName(parent, step, Number(index)) : undefined,
+    ...{ path, parent, step, born: run.length, work, task, input, files, quiet, review, item, told: [], unheard: [] },
     thread: parent && !hasThread ? parent.thread : path,
     ...{ spent: nothingSpent(), granted: nothingSpent(), clock: 0, alarms: 0, end: undefined, stall: undefined },
   };
@@ -70,22 +69,29 @@ function open(run: Run, event: RunEventOf<"opened">): void {
   // Thirty builds inside one plan must not each put a question to people.
   work.chat.hasAsked = !!parent?.quiet;
   if (quiet) return;
-  const told = lineage(unit)
-    .toReversed()
-    .flatMap((each) => each.told);
-  // The team begins as it always does, whoever was addressed at the time.
-  for (const event of told) applyToChat(work.chat, { ...event, to: [] }, run.length);
+  for (const each of lineage(unit).toReversed()) {
+    each.unheard = [];
+    // The team begins as it always does, whoever was addressed at the time.
+    for (const told of each.told) applyToChat(work.chat, { ...told, type: "heard", to: [] }, run.length);
+  }
 }
 
 /** A step that is done anew keeps people's words and files, and their corrections of its agents' memories. */
 function takeOver(run: Run, unit: Unit): void {
-  const before = run.replaced.get(trailOf(unit));
+  const before = run.replaced.get(unit.path);
   if (!before) return;
-  run.replaced.delete(trailOf(unit));
+  run.replaced.delete(unit.path);
   unit.told = before.told;
   const [chat, old] = [chatOf(unit), chatOf(before)];
   if (!chat || !old || !unit.step?.department) return;
   for (const [agent, facts] of old.memories) if (chat.memories.has(agent)) chat.memories.set(agent, facts);
+}
+
+function setAside(run: Run, stale: Unit): void {
+  run.units.delete(stale.path);
+  stale.told.push(...run.noted.filter(({ at }) => at === stale.path));
+  run.noted = run.noted.filter(({ at }) => at !== stale.path);
+  if (!stale.quiet) run.replaced.set(stale.path, stale);
 }
 
 /** Sets a finished unit going again, with fresh caps. The steps that used its result will be done anew. */
@@ -96,10 +102,7 @@ function reopen(run: Run, unit: Unit): void {
     if (each.parent?.work.kind !== "pipeline") continue;
     const { pipeline, steps } = each.parent.work;
     for (const later of pipeline.steps.filter((step) => upstreamOf(pipeline.steps, step).has(each.step?.id ?? ""))) {
-      for (const stale of (steps.get(later.id) ?? []).flatMap(descendants)) {
-        run.units.delete(stale.path);
-        if (!stale.quiet) run.replaced.set(trailOf(stale), stale);
-      }
+      for (const stale of (steps.get(later.id) ?? []).flatMap(descendants)) setAside(run, stale);
       steps.delete(later.id);
       each.parent.work.board = undefined;
     }
@@ -157,15 +160,29 @@ function count(run: Run, unit: Unit, event: StoredEvent): void {
 }
 
 function hear(run: Run, unit: Unit, event: RunEventOf<"heard">): void {
-  run.noted = run.noted.filter(({ at }) => at !== unit.path);
+  // A thread's notes are heard all together.
+  const heeded = run.noted.find(({ message }) => message === event.message);
+  run.noted = run.noted.filter(({ at }) => at !== heeded?.at);
   reopen(run, unit);
   unit.told.push(event);
-  for (const each of descendants(unit)) {
-    const chat = chatOf(each);
-    if (!chat || each.end || (each.quiet && each !== unit)) continue;
+  const hearers = descendants(unit).filter((each) => chatOf(each) && !each.end && (!each.quiet || each === unit));
+  if (hearers.length === 0 && event.message) unit.unheard.push({ ...event, seq: run.length });
+  for (const each of hearers) {
     each.stall = undefined;
-    applyToChat(chat, event, run.length);
+    if (each.work.kind === "chat") applyToChat(each.work.chat, event, run.length);
   }
+}
+
+function finish(run: Run, unit: Unit, event: RunEventOf<"computed" | "delivered">): void {
+  Object.assign(unit, { end: { outcome: event.outcome, seq: run.length }, stall: undefined });
+  // A pause that came too late must not hold up a request for changes.
+  if (!unit.parent) run.paused = false;
+  if (event.type === "computed" && event.board && unit.parent?.work.kind === "pipeline")
+    unit.parent.work.board = event.board;
+  // No department came that could have heard these, so people are offered to have them taken up.
+  const unheard = unit.unheard.splice(0);
+  unit.told = unit.told.filter(({ message }) => !unheard.some((note) => note.message === message));
+  run.noted.push(...unheard);
 }
 
 /** Folds one event into the run, in place: a turn costs the same however long the log is. */
@@ -196,11 +213,7 @@ export function applyToRun(run: Run, event: StoredEvent): void {
       break;
     case "computed":
     case "delivered":
-      Object.assign(unit, { end: { outcome: event.outcome, seq }, stall: undefined });
-      // A pause that came too late must not hold up a request for changes.
-      if (!unit.parent) run.paused = false;
-      if (event.type === "computed" && event.board && unit.parent?.work.kind === "pipeline")
-        unit.parent.work.board = event.board;
+      finish(run, unit, event);
       break;
     case "stalled":
       unit.stall ??= { reason: event.reason, seq, keys: new Set() };
@@ -227,7 +240,8 @@ export function applyToRun(run: Run, event: StoredEvent): void {
       if (unit.end) unit.end.verdict = event;
       break;
     case "noted":
-      run.noted.push({ ...event, seq });
+      if (event.waitsFor) run.replaced.get(event.waitsFor)?.told.push(event);
+      else run.noted.push({ ...event, seq });
       break;
     case "invited":
       run.reviewers.push(event.member);

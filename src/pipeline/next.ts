@@ -2,7 +2,17 @@ import { type ChatEffect, type ChatEvent, type Outcome, outcome } from "../chat/
 import { type Allowance, bestSoFar, nextInChat } from "../chat/next.ts";
 import type { Effect, RunEvent } from "./events.ts";
 import { allowanceOf, msLeft } from "./limits.ts";
-import { childrenOf, descendants, labelOf, type Run, rootOf, type Unit, type Work } from "./state.ts";
+import {
+  childrenOf,
+  descendants,
+  labelOf,
+  lineage,
+  type Run,
+  rootOf,
+  type Unit,
+  type Work,
+  wasLeftOut,
+} from "./state.ts";
 import { filesOf, openStep, progressOf } from "./steps.ts";
 
 /** Events to record before anything else, and every effect that is wanted now. */
@@ -23,7 +33,7 @@ function resultOfStep(last: Unit, resultOf: (unit: Unit) => Result | undefined):
     return { text, value };
   }
   const units = childrenOf(last.parent).filter(({ step }) => step === last.step);
-  const results = units.map((unit) => (unit.end?.skipped ? undefined : resultOf(unit)));
+  const results = units.map((unit) => (wasLeftOut(unit) ? undefined : resultOf(unit)));
   const value = results.map((result) => result?.value ?? (result?.text || null));
   if (value.some((each) => each !== null && typeof each !== "string"))
     return { text: JSON.stringify(value, null, 2), value };
@@ -53,13 +63,15 @@ export function endEarly(unit: Unit, status: Outcome["status"], reason: string):
 /** The last step's result, with the worst status of the steps that people saw. */
 function resultOfPipeline(unit: Unit): Outcome {
   const children = childrenOf(unit);
-  const lastUnit = children.findLast(({ end }) => !end?.skipped);
+  const lastUnit = children.findLast((each) => !wasLeftOut(each)) ?? children.findLast(({ end }) => !end?.skipped);
   const last = lastUnit?.end?.outcome ?? outcome("agreed", "");
   // A builtin that comes last has weighed the steps before it, as the captain's does.
   if (lastUnit?.work.kind === "builtin") return { ...last, files: filesOf(children) };
-  const seen = children.flatMap((each) => (each.quiet || !each.end ? [] : [{ ...each.end, id: labelOf(each) }]));
+  const seen = children.flatMap(({ quiet, end }) => (quiet || !end ? [] : [end]));
   const worst = ["limit", "disputed"].flatMap((status) => seen.filter((each) => each.outcome.status === status))[0];
-  const skipped = seen.filter((each) => each.skipped).map(({ id }) => `The step "${id}" was skipped.`);
+  const skipped = children
+    .filter((each) => !each.quiet && wasLeftOut(each))
+    .map((each) => `The step "${labelOf(each)}" ${each.end?.skipped ? "was skipped" : "gave no usable result"}.`);
   const reasons = [worst?.outcome.reason ?? last.reason, ...skipped].filter(Boolean);
   return {
     ...last,
@@ -74,7 +86,7 @@ function resultOfPipeline(unit: Unit): Outcome {
 function nextInPipeline(run: Run, unit: Unit, work: Extract<Work, { kind: "pipeline" }>, allowance: Allowance): Next {
   const deliver = (result: Outcome): Next => record({ type: "delivered", at: unit.path, outcome: result });
   const children = childrenOf(unit);
-  const failed = children.find(({ end, step }) => end?.outcome.status === "failed" && !end.skipped && !step?.optional);
+  const failed = children.find((each) => each.end?.outcome.status === "failed" && !wasLeftOut(each));
   if (failed) return deliver(endEarly(unit, "failed", failed.end?.outcome.reason ?? ""));
 
   const progress = progressOf(unit, work);
@@ -100,9 +112,10 @@ function nextInPipeline(run: Run, unit: Unit, work: Extract<Work, { kind: "pipel
 
 function fromChat(unit: Unit, moves: readonly (ChatEvent | ChatEffect)[]): Next {
   const next: Next = { events: [], effects: [] };
+  const isOptional = lineage(unit).some(({ step }) => step?.optional);
   for (const move of moves) {
     if ("key" in move) next.effects.push({ ...move, at: unit.path, key: `${unit.born}:${move.key}` });
-    else if (move.type === "delivered" && move.outcome.status === "failed" && !unit.step?.optional) {
+    else if (move.type === "delivered" && move.outcome.status === "failed" && !isOptional) {
       next.events.push({ type: "stalled", at: unit.path, reason: move.outcome.reason ?? "" });
     } else next.events.push({ ...move, at: unit.path });
   }

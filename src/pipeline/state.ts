@@ -16,6 +16,11 @@ export interface Spending {
 
 export const nothingSpent = (): Spending => ({ turns: 0, calls: 0, input: 0, output: 0, cost: 0, ms: 0 });
 
+export type Told = Pick<RunEventOf<"heard">, "by" | "text" | "files" | "message">;
+
+/** A message that no team has heard. `at` owns the thread that it was written in, and `seq` numbers its event. */
+export type Note = Told & { at: string; seq: number };
+
 export type Work =
   | { kind: "chat"; chat: Chat }
   | { kind: "builtin"; name: string }
@@ -46,7 +51,9 @@ export interface Unit {
   thread: string;
   review: boolean;
   /** What people have told it. What a pipeline is told, each of its departments that works in view hears. */
-  told: RunEventOf<"heard">[];
+  told: Told[];
+  /** What a pipeline was told while no department was there to hear it. */
+  unheard: Note[];
 
   spent: Spending;
   /** What had been spent when its caps were last granted afresh. */
@@ -64,7 +71,7 @@ export interface Run {
   id: string;
   start: RunEventOf<"started"> & { time: number };
   units: Map<string, Unit>;
-  /** Units whose step is to be done anew, by `trailOf`. Their successors take over what people told them. */
+  /** Units whose step is to be done anew, by their paths. Their successors take over what people told them. */
   replaced: Map<string, Unit>;
   /** How many events have been folded. */
   length: number;
@@ -77,8 +84,8 @@ export interface Run {
   byAgent: Map<string, Spending>;
   /** Ids of the platform's messages that are in the log. */
   messages: Set<string>;
-  /** Messages written after a result and not yet heard, each with its event's number. */
-  noted: (RunEventOf<"noted"> & { seq: number })[];
+  /** Each waits for someone to set its team going again. */
+  noted: Note[];
   /** Ids of the people and roles named as reviewers of this run. */
   reviewers: string[];
 }
@@ -100,7 +107,7 @@ export function lineage(unit: Unit): Unit[] {
   return unit.parent ? [unit, ...lineage(unit.parent)] : [unit];
 }
 
-/** In the order of the pipeline's file. */
+/** Each after those that it needs, and otherwise in the order of the pipeline's file. */
 export function childrenOf({ work }: Unit): Unit[] {
   return work.kind === "pipeline" ? work.pipeline.steps.flatMap(({ id }) => work.steps.get(id) ?? []) : [];
 }
@@ -115,14 +122,16 @@ export function nameOf({ work }: Unit): string {
 
 /** A step as people know it, such as `facts`, or `facts: cats` for one item of it. */
 export function labelOf(unit: Unit): string {
-  return [unit.step?.id ?? nameOf(unit), unit.item].filter(Boolean).join(": ");
+  return [unit.step?.id ?? nameOf(unit), lineage(unit).find(({ item }) => item)?.item].filter(Boolean).join(": ");
 }
-
-/** Like the path, but the same for an item that has moved in its list. */
-export const trailOf = (unit: Unit): string => JSON.stringify(lineage(unit).map(labelOf));
 
 export function awaitsReview({ review, end }: Unit): boolean {
   return review && !!end && !end.verdict && !["stopped", "failed"].includes(end.outcome.status);
+}
+
+/** Skipped by a person, or optional and without a usable result. */
+export function wasLeftOut({ end, step }: Unit): boolean {
+  return !!end && (!!end.skipped || (end.outcome.status === "failed" && !!step?.optional));
 }
 
 export function isDone(unit: Unit): boolean {

@@ -4,7 +4,7 @@ import { definitionSchema, PLACEHOLDER, type Step, upstreamOf } from "../departm
 import { oneLine } from "../words.ts";
 import type { RunEventOf } from "./events.ts";
 import { asText, fill, fillValues, holds, type Scope, scopeOf, valueAt } from "./scope.ts";
-import { isDone, type Run, type Unit, type Work } from "./state.ts";
+import { isDone, lineage, type Run, rootOf, type Unit, type Work } from "./state.ts";
 
 type PipelineWork = Extract<Work, { kind: "pipeline" }>;
 
@@ -14,24 +14,24 @@ const QUIET_OPENING = 2000;
 
 type Progress = "pending" | "ready" | "skipped" | "running" | "done";
 
+/** Each step after those that it needs, so that the last is one that nothing builds on. */
+export function inOrder(steps: readonly Step[]): Step[] {
+  const ordered = new Set<Step>();
+  const visit = (step: Step): void => {
+    if (ordered.has(step)) return;
+    for (const need of steps) if (step.needs.includes(need.id)) visit(need);
+    ordered.add(step);
+  };
+  for (const step of steps) visit(step);
+  return [...ordered];
+}
+
 /** The scope of each unit that the step would open now. None means that it is skipped. */
 function scopesFor(step: Step, scope: Scope): Scope[] {
   const items = step.forEach ? [valueAt(scope, step.forEach) ?? []].flat() : [null];
   return items
     .map((item) => ({ ...scope, item }))
     .filter((each) => holds(step.when, each) && (!step.from || valueAt(each, step.from) !== null));
-}
-
-const isWords = (value: unknown): value is string => typeof value === "string" && value.trim() !== "";
-
-/** What to call an item of a step's `forEach`: its text, or its first text field, or else its number. */
-export function itemName(parent: Unit, step: Step, index: number): string {
-  const items = scopesFor(step, scopeOf(parent)).map(({ item }) =>
-    (isRecord(item) ? Object.values(item) : [item]).find(isWords),
-  );
-  const names = items.map((words) => words && oneLine(words, 40));
-  const name = names[index];
-  return name && names.indexOf(name) === index ? name : `${name ?? "item"} ${index + 1}`;
 }
 
 /** Where each step stands. Skipping is not stored: it follows from the results before it. */
@@ -92,6 +92,30 @@ function filesFor(unit: Unit, { pipeline, steps }: PipelineWork, step: Step): Fi
   }));
 }
 
+const isWords = (value: unknown): value is string => typeof value === "string" && value.trim() !== "";
+
+/** What to call each item of a `forEach`: its text, or its first text field, or else its number. */
+function itemNames(scopes: readonly Scope[]): string[] {
+  const texts = scopes.map(({ item }) => (isRecord(item) ? Object.values(item) : [item]).find(isWords));
+  const names = texts.map((text) => text && oneLine(text, 40));
+  return names.map((name, at) => (name && names.indexOf(name) === at ? name : `${name ?? "item"} ${at + 1}`));
+}
+
+/** An item that is done anew keeps its path, and so its thread, wherever it now stands in the list. */
+function itemPaths({ replaced }: Run, stem: string, names: readonly string[]): string[] {
+  const earlier = [...replaced.values()].filter(({ path }) => path.replace(/#\d+$/, "") === stem);
+  let next = Math.max(-1, ...earlier.map(({ path }) => Number(path.slice(stem.length + 1)))) + 1;
+  return names.map((name) => earlier.find(({ item }) => item === name)?.path ?? `${stem}#${next++}`);
+}
+
+/** Whether a unit that was replaced still has a successor to come. A changed result may leave no use for one. */
+export function isAwaited(run: Run, old: Unit): boolean {
+  const gone = lineage(old).findLast(({ path }) => !run.units.has(path));
+  const parent = gone?.parent && run.units.get(gone.parent.path);
+  if (parent?.work.kind !== "pipeline" || parent.end || rootOf(run).end) return false;
+  return ["pending", "ready"].includes(progressOf(parent, parent.work).get(gone?.step?.id ?? "") ?? "");
+}
+
 /** The events that open a step, or else why it cannot be opened. */
 export function openStep(run: Run, unit: Unit, work: PipelineWork, step: Step): RunEventOf<"opened">[] | string {
   const scopes = scopesFor(step, scopeOf(unit));
@@ -99,6 +123,9 @@ export function openStep(run: Run, unit: Unit, work: PipelineWork, step: Step): 
     return `The step "${step.id}" has ${scopes.length} items, and forEach takes at most ${MOST_ITEMS}. Ask for a shorter list.`;
   }
   const files = filesFor(unit, work, step);
+  const stem = `${unit.path}/${step.id}`;
+  const items = step.forEach ? itemNames(scopes) : [];
+  const paths = itemPaths(run, stem, items);
   const events: RunEventOf<"opened">[] = [];
   for (const [index, scope] of scopes.entries()) {
     const named = run.start.definitions.find(({ name }) => name === step.department);
@@ -106,7 +133,8 @@ export function openStep(run: Run, unit: Unit, work: PipelineWork, step: Step): 
     if (!found) return `The step "${step.id}" has no valid department at "${step.from ?? step.department}".`;
     events.push({
       type: "opened",
-      at: `${unit.path}/${step.id}${step.forEach ? `#${index}` : ""}`,
+      at: paths[index] ?? stem,
+      item: items[index],
       work: found,
       task: taskFor(step, scope),
       input:

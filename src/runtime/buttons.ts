@@ -2,7 +2,7 @@ import type { PersonRef } from "../chat/events.ts";
 import { FINALIZER, findNamed } from "../department/names.ts";
 import type { Agent } from "../department/schema.ts";
 import { UserError } from "../errors.ts";
-import { notesFor, revisersOf } from "../pipeline/audience.ts";
+import { hearersIn, notesFor, revisersOf } from "../pipeline/audience.ts";
 import type { RunEvent } from "../pipeline/events.ts";
 import { canBeSkipped, type Prompt, promptsOf } from "../pipeline/prompts.ts";
 import {
@@ -43,10 +43,9 @@ export function control(run: Run, action: "pause" | "resume" | "stop", person: P
 
 function changesTo(run: Run, reviewed: Unit, by: PersonRef, text: string): RunEvent[] {
   const revisers = revisersOf(reviewed);
-  return (revisers.length > 0 ? revisers : [reviewed]).flatMap((unit): RunEvent[] => [
-    ...notesFor(run, unit),
-    { type: "heard", at: unit.path, by, text, to: [], files: [] },
-  ]);
+  const hearers = revisers.length > 0 ? revisers : [reviewed];
+  const asked = hearers.map(({ path }): RunEvent => ({ type: "heard", at: path, by, text, to: [], files: [] }));
+  return [...notesFor(run, reviewed.thread, hearers), ...asked];
 }
 
 function answer(
@@ -64,7 +63,7 @@ function answer(
       if (action === "extend") {
         if (prompt.end.outcome.status !== "limit") return undefined;
         // A pipeline's steps may be done anew, so their notes keep their own Continue button.
-        return [{ type: "extended", at: "", by }, ...(chatOf(rootOf(run)) ? notesFor(run, rootOf(run)) : [])];
+        return [{ type: "extended", at: "", by }, ...(chatOf(rootOf(run)) ? notesFor(run, "", [rootOf(run)]) : [])];
       }
       if (!awaitsReview(prompt.unit) || (action !== "approve" && action !== "changes" && action !== "reject"))
         return undefined;
@@ -85,7 +84,7 @@ function answer(
       if (action === "retry") return [{ type: "retried", at: "", by }];
       return action === "skip" && canBeSkipped(prompt.unit) ? [{ type: "skipped", at, by }] : undefined;
     case "noted":
-      return action === "heed" ? notesFor(run, prompt.unit) : undefined;
+      return action === "heed" ? notesFor(run, prompt.unit.thread, hearersIn(run, prompt.unit)) : undefined;
   }
 }
 

@@ -22,6 +22,8 @@ export interface Office {
 /** The run that a command acts on, and the department in it that is meant. */
 export interface Target {
   run: Run;
+  /** The path of the unit whose thread the command was given in. */
+  thread: string;
   unit: Unit | undefined;
 }
 

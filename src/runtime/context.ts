@@ -44,7 +44,7 @@ export function contextFor(
   const findTarget = async (ended: boolean): Promise<Target> => {
     const { run: id, path } = hints.chosen ? { run: hints.chosen, path: "" } : await runIn(office, visitor, ended);
     const run = inSightOf(visitor, await runs.open(id));
-    return { run, unit: departmentIn(run, path) };
+    return { run, thread: path, unit: departmentIn(run, path) };
   };
   return {
     ...{ ...office, place, person, commands, space: place.space },

@@ -1,18 +1,14 @@
 import { LRUCache } from "lru-cache";
-import { mentionsIn } from "../chat/mentions.ts";
-import { addressable } from "../chat/state.ts";
-import { findNamed } from "../department/names.ts";
 import { UserError } from "../errors.ts";
-import { hearerIn, notesFor } from "../pipeline/audience.ts";
 import type { RunEvent } from "../pipeline/events.ts";
-import { chatOf, isClosed, type Run, rootOf, type Unit } from "../pipeline/state.ts";
+import { isClosed, type Run } from "../pipeline/state.ts";
 import { isMember, isSteward, requireMember } from "./access.ts";
-import { type Taken, takeUploads } from "./attachments.ts";
+import { takeUploads } from "./attachments.ts";
 import { type Command, type Context, type Office, optionsOf, type Reply } from "./command.ts";
 import { commandMeant, readsAsCommand } from "./command-line.ts";
+import { eventsFor, isForTheTeam } from "./hearing.ts";
 import { isOutage, MESSAGE_RETRY_MS, outlast } from "./outage.ts";
 import { Reader } from "./reader.ts";
-import { personRef } from "./runs.ts";
 import type { ThreadRecord } from "./spaces.ts";
 import { isOrder } from "./steering.ts";
 import type { Card, Incoming, Upload } from "./surface.ts";
@@ -26,26 +22,6 @@ interface Front {
 const NO_HOME =
   "No department lives in this channel. Start one with /department build, or give one a home here with /department bind.";
 const keyOf = ({ place, id }: Incoming): string => `${place.space}/${place.channel}/${id}`;
-
-/** The agents that a message names or replies to. */
-function addressees(unit: Unit, { text, replyTo }: Incoming): string[] {
-  const chat = chatOf(unit);
-  const agents = chat ? addressable(chat.department) : [];
-  const names = agents.map(({ name }) => name);
-  const repliedTo = replyTo ? findNamed(agents, replyTo)?.name : undefined;
-  return [...new Set([...mentionsIn(text, names), ...(repliedTo ? [repliedTo] : [])])];
-}
-
-function eventsFor(run: Run, path: string, message: Incoming, taken: Taken): RunEvent[] {
-  if (run.messages.has(message.id) || isClosed(run)) return [];
-  const unit = hearerIn(run, path);
-  const to = addressees(unit, message);
-  const said = { at: unit.path, by: personRef(message.person), text: message.text, message: message.id, ...taken };
-  // After a result, "thanks!" must cost nothing.
-  const isOver = unit.end !== undefined || rootOf(run).end !== undefined;
-  if (isOver && to.length === 0 && !message.mentionsBot) return [{ type: "noted", ...said }];
-  return [...notesFor(run, unit), { type: "heard", to, ...said }];
-}
 
 /** Acts on what people write, once for each message, whether it arrives or is found in a thread's history. */
 export class Listener {
@@ -137,12 +113,12 @@ export class Listener {
     if (text.startsWith("//") || (!text.trim() && uploads.length === 0)) return;
     const run = await runs.open(held.run);
     if (!run || run.messages.has(message.id)) return;
-    const isForTheTeam = message.mentionsBot || addressees(hearerIn(run, held.path), message).length > 0;
-    if (!isForTheTeam && (message.mentionsPeople || isClosed(run))) return;
+    const isAddressed = isForTheTeam(run, held.path, message);
+    if (!isAddressed && (message.mentionsPeople || isClosed(run))) return;
     if (isClosed(run)) throw new UserError("This run has ended for good. Start a new one with /department run.");
     const policy = await services.spaces.policy(place.space);
     if (!isMember(person, policy) && !isSteward(person, policy, run))
-      return isForTheTeam ? requireMember(person, policy) : undefined;
+      return isAddressed ? requireMember(person, policy) : undefined;
     const taken = await takeUploads(services, { space: place.space, person: person.id, run: run.id }, uploads).catch(
       (error: unknown) => {
         if (error instanceof UserError && !isOutage(error)) return error;

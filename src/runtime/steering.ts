@@ -5,17 +5,25 @@ import { type Chat, speakersOf } from "../chat/state.ts";
 import { findNamed, mention } from "../department/names.ts";
 import type { Agent, AgentCommand } from "../department/schema.ts";
 import { suggestion, UserError, unknownName } from "../errors.ts";
-import { notesFor } from "../pipeline/audience.ts";
+import { namedUnder, notesFor } from "../pipeline/audience.ts";
 import { chatOf, isClosed, type Unit } from "../pipeline/state.ts";
 import { code } from "../words.ts";
 import type { Context } from "./command.ts";
+import { namingOf } from "./hearing.ts";
 import { personRef } from "./runs.ts";
 
 const EDIT_FORM = "!edit_memory <old text><new text> @Agent";
 
-/** The department that a command acts on. */
-export async function chatMeant(context: Context, options?: { ended: boolean }): Promise<{ unit: Unit; chat: Chat }> {
-  const { unit } = await context.target(options);
+/** The department that a command acts on. Where `agent` names a member of one, it is that one. */
+export async function chatMeant(
+  context: Context,
+  { ended = false, agent }: { ended?: boolean; agent?: string } = {},
+): Promise<{ unit: Unit; chat: Chat }> {
+  const { run, thread, unit: nearest } = await context.target({ ended });
+  const owner = run.units.get(thread);
+  const naming = namingOf({ text: agent?.replace(/^@?/, "@") ?? "" });
+  const isNearest = !owner || (nearest && naming(nearest).length > 0);
+  const unit = isNearest ? nearest : (namedUnder(owner, naming).at(-1) ?? nearest);
   const chat = unit && chatOf(unit);
   if (!unit || !chat)
     throw new UserError(
@@ -53,13 +61,13 @@ export async function commandsFor(context: Context, chat: Chat): Promise<AgentCo
 
 /** Writes a person's order into the run. The thread shows it, and the agent answers. */
 async function giveOrder(context: Context, unit: Unit, order: Order): Promise<string> {
-  const { run } = await context.target();
+  const { run, thread } = await context.target();
   await context.runs.act(run.id, (latest) => {
     if (isClosed(latest)) throw new UserError("This run has ended. Start a new one with /department run.");
     if (latest.units.get(unit.path)?.born !== unit.born)
       throw new UserError("That department has just been started anew. Try again.");
     return [
-      ...notesFor(latest, unit),
+      ...notesFor(latest, thread, [unit]),
       { type: "ordered", at: unit.path, by: personRef(context.person), orders: [order] },
     ];
   });
@@ -68,7 +76,7 @@ async function giveOrder(context: Context, unit: Unit, order: Order): Promise<st
 
 /** `agent` defaults to whoever spoke last. `detail` says what exactly is wrong. */
 export async function sendCommand(context: Context, name: string, agent?: string, detail?: string): Promise<string> {
-  const { unit, chat } = await chatMeant(context);
+  const { unit, chat } = await chatMeant(context, { agent });
   const own = [...chat.department.agents.flatMap(({ commands }) => commands), ...REGULATOR_COMMANDS];
   const known = findNamed(own, name) ? own : await commandsFor(context, chat);
   const command = findNamed(known, name);
@@ -89,7 +97,7 @@ export async function sendCommand(context: Context, name: string, agent?: string
 }
 
 export async function editMemoryOf(context: Context, agent: string, old: string, fresh: string): Promise<string> {
-  const { unit, chat } = await chatMeant(context);
+  const { unit, chat } = await chatMeant(context, { agent });
   const remembering = chat.department.agents.filter(
     (each) => each.class === "cli" || speakersOf(chat.department).includes(each),
   );
@@ -114,8 +122,8 @@ export function asOrder(line: string): string {
 export async function obeyLine(context: Context, text: string): Promise<string> {
   const line = parseOrderLine(text.trim());
   if (!line) throw new UserError(`A bracket is missing. The form is ${code(EDIT_FORM)}.`);
-  const { chat } = await chatMeant(context);
   const rest = line.rest.trim();
+  const { chat } = await chatMeant(context, { agent: rest });
   const [known] = mentionsIn(
     rest.startsWith("@") ? rest : `@${rest}`,
     chat.department.agents.map(({ name }) => name),

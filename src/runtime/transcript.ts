@@ -49,10 +49,12 @@ function entryFor(run: Run, event: StoredEvent): [who: string, text: string] | u
 /** Everything that was said, as Markdown: hidden stages, votes and compressed messages too. */
 export async function transcriptOf(services: Services, { id, start }: Run): Promise<string> {
   const sections = [`# ${start.title}`];
-  const noted = new Set<string | undefined>();
+  const messages = new Set<string>();
   await Journal.open(services, id, (run, event) => {
-    if (event.type === "noted") noted.add(event.message);
-    if (event.type === "heard" && noted.has(event.message)) return;
+    // One message may be noted first, and heard by several departments.
+    const message = event.type === "heard" || event.type === "noted" ? event.message : undefined;
+    if (message && messages.has(message)) return;
+    if (message) messages.add(message);
     const [who, text] = entryFor(run, event) ?? [];
     const time = new Date(event.time).toISOString().slice(0, 19).replace("T", " ");
     if (who)

@@ -2,26 +2,9 @@ import { describe, expect, it } from "vitest";
 import { rootOf } from "../../src/pipeline/state.ts";
 import { CHANNEL, factOf, openRoom, upload } from "../support/room.ts";
 import { builds, gate, lines } from "../support/scripts.ts";
+import { callOf, echo, GAME, runPipeline, solo } from "./flows.ts";
 
-/** A department of one, called as its agent is, whose reply is its result. */
-const solo = (name, more = {}) => ({ name, agents: [{ name, ...more }], output: { type: "string" } });
-const echo = ({ agent, call }) => (call === "speak" ? `${agent} done` : undefined);
 const REFUSED = { status: 400, error: { message: "No." } };
-
-async function runPipeline(room, steps, { departments = [], ...more } = {}) {
-  const names = steps.flatMap(({ department }) => department ?? []);
-  for (const department of [...names.map((name) => solo(name)), ...departments]) await room.save(department);
-  await room.save({ kind: "pipeline", name: "flow", steps, ...more });
-  return room.command("pipeline run", { name: "flow", task: "Make a game" });
-}
-
-const GAME = [
-  { id: "story", department: "story" },
-  { id: "code", department: "code", needs: ["story"] },
-  { id: "art", department: "art", needs: ["story"] },
-  { id: "assembly", department: "assembly", needs: ["code", "art"] },
-];
-const callOf = (room, name) => room.model.calls.findLast(({ agent }) => agent === name);
 
 it("takes as many calls in a row as its longest path, each step in its own thread, under one board", async () => {
   const room = await openRoom(echo, { model: { settle: 300 } });
@@ -105,22 +88,22 @@ describe("a pipeline that ends in a forEach", () => {
   });
 });
 
-it("keeps what people told a step when an earlier one is changed, and it is done anew", async () => {
+it("delivers the step that nothing builds on, wherever it stands in the file", async () => {
   const room = await openRoom(echo);
-  const departments = [solo("code", { memory: ["The launch is on 3 May."] })];
-  await runPipeline(room, GAME.slice(0, 2), { departments });
-  await room.press("Request changes", { values: { notes: "In French" } });
-  await room.settled();
-  const inThreadOf = (step) => ({
-    at: { ...CHANNEL, thread: room.board.posts.find(({ title }) => title === step).id },
+  await runPipeline(room, GAME.toReversed());
+  expect((await room.cardWith("Approve")).text).toBe("assembly done");
+});
+
+it.each(["shaky", "nested"])("goes on without an optional last step, %s, that has no usable result", async (name) => {
+  const room = await openRoom(echo);
+  const departments = [
+    { ...solo("shaky"), output: { type: "object" } },
+    { kind: "pipeline", name: "nested", steps: [{ id: "inner", department: "shaky" }] },
+  ];
+  await runPipeline(room, [GAME[0], { id: "extra", department: name, needs: ["story"], optional: true }], {
+    departments,
   });
-  await room.say("@code use these", { ...inThreadOf("code"), uploads: [upload("prices.txt", "It costs 12.")] });
-  await room.say("!edit_memory <3 May><9 May> @code", inThreadOf("code"));
-  await room.settled();
-  await room.say("@story fix the typo", inThreadOf("story"));
-  await room.settled();
-  expect(room.model.log().slice(-2)).toEqual(["speak:story", "speak:code"]);
-  expect(callOf(room, "code").all).toMatch(/9 May.*In French.*It costs 12.*use these/s);
+  expect((await room.cardWith("Approve")).text).toBe('**The step "extra" gave no usable result.**\n\nstory done');
 });
 
 it("passes files along its links and on to the card", async () => {

@@ -10,7 +10,7 @@ import {
   type Run,
   type Unit,
 } from "../../pipeline/state.ts";
-import { progressOf } from "../../pipeline/steps.ts";
+import { isAwaited, progressOf } from "../../pipeline/steps.ts";
 import { shorten } from "../../words.ts";
 import type { Button, Card } from "../surface.ts";
 import { runButton } from "./button-ids.ts";
@@ -134,6 +134,12 @@ export function anchorCard(run: Run, unit: Unit): Card {
     ],
     buttons: unit.parent || unit.end ? [] : controls(run),
   };
+}
+
+/** What becomes of that card when an earlier step is reopened. */
+export function setAsideCard(run: Run, unit: Unit): Card {
+  const status = isAwaited(run, unit) ? "To be done anew" : "No longer part of the run";
+  return { kind: "card", title: labelOf(unit), text: `Part of: ${run.start.title}`, facts: [["Status", status]] };
 }
 
 /** A pipeline's progress. The builder's ends as its table of agents. */

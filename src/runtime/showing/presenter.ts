@@ -2,7 +2,7 @@ import type { RunEventOf, StoredEvent } from "../../pipeline/events.ts";
 import { type Prompt, promptsOf } from "../../pipeline/prompts.ts";
 import { labelOf, type Run, type Unit, unitAt } from "../../pipeline/state.ts";
 import type { Card } from "../surface.ts";
-import { anchorCard, boardCard, hasBoardOnAnchor } from "./boards.ts";
+import { anchorCard, boardCard, hasBoardOnAnchor, setAsideCard } from "./boards.ts";
 import { type Message, messagesFor } from "./messages.ts";
 import { promptCard } from "./prompt-cards.ts";
 
@@ -34,7 +34,7 @@ const WITHOUT_CARDS = new Set<StoredEvent["type"]>([
 
 function closingNote(kind: Prompt["kind"], event: StoredEvent): string {
   // Whoever wrote the words need not be the one who had them taken up.
-  if (event.type === "heard" && kind === "noted") return "Taken up";
+  if (kind === "noted" && ["heard", "ordered", "extended"].includes(event.type)) return "Taken up";
   if (event.type === "heard" && kind === "result") return "Reopened";
   const by = "by" in event && typeof event.by !== "string" ? ` by ${event.by.name}` : "";
   const done: Partial<Record<StoredEvent["type"], string>> = {
@@ -89,7 +89,12 @@ export class Presenter {
       !unit.quiet &&
       !hasBoardOnAnchor(unit) &&
       (!unit.parent || unit.work.pipeline.threads === "own");
-    return [...run.units.values()].flatMap((unit) => {
+    const setAside = [...run.replaced.values()].flatMap((unit) =>
+      unit.thread === unit.path
+        ? { thread: unit.path, slot: `anchor:${unit.path}`, post: setAsideCard(run, unit) }
+        : [],
+    );
+    const current = [...run.units.values()].flatMap((unit) => {
       const { path, thread } = unit;
       const opens = unit.parent ? `${labelOf(unit)}: ${run.start.title}` : run.start.title;
       return [
@@ -97,6 +102,7 @@ export class Presenter {
         ...(hasBoard(unit) && !run.queued ? [{ thread, slot: `board:${path}`, post: boardCard(run, unit) }] : []),
       ];
     });
+    return [...current, ...setAside];
   }
 
   #promptCards(run: Run, event: StoredEvent): Draft[] {

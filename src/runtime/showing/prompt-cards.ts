@@ -128,7 +128,7 @@ export function promptCard(run: Run, prompt: Prompt): Card {
     }
     case "noted":
       return card({
-        text: "The team has not read what is written here since its result. Press Continue to have it take that up.",
+        text: "The team has not read what was last written here. Press Continue to have it take that up.",
         buttons: [button("heed", "Continue", "primary")],
       });
   }
