@@ -23,6 +23,16 @@ test("threads of one channel share its pace, so that Slack's limit is not met", 
   expect(slack.throttled).toBe(0);
 });
 
+test("edits that meet the workspace's limit try again in turn, and not all at once", async () => {
+  const { slack, surface, post } = await connected(await loopback({ rateLimits: 0.1 }));
+  const channels = Array.from({ length: 80 }, () => slack.addChannel());
+  const cards = await Promise.all(channels.map(({ place }) => post(place, card("Working"))));
+  await Promise.all(cards.map((sent) => surface.edit(sent, card("Done"))));
+  expect(new Set(channels.flatMap(textsIn))).toEqual(new Set(["Done"]));
+  // 30 are over the limit. All at once, they would be refused over 60 times.
+  expect(slack.throttled).toBeLessThan(45);
+});
+
 test("a slow channel holds up no other, and keeps its own order", async () => {
   const { slack, post } = await connected();
   const other = slack.addChannel();

@@ -1,6 +1,7 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { type Logger as BoltLogger, LogLevel, webApi } from "@slack/bolt";
 import type { z } from "zod";
+import { Lanes } from "../../lanes.ts";
 import type { Logger } from "../../logger.ts";
 
 type Arguments = Record<string, unknown>;
@@ -60,10 +61,11 @@ interface Access {
   onTokenFault?(refusal: string): void;
 }
 
-/** Slack's Web API. A rate limit holds up only the call that met it. */
+/** Slack's Web API. A rate limit holds up only the calls that met it. */
 export class Api {
   readonly #client: webApi.WebClient;
   readonly #access: Access;
+  readonly #limited = new Lanes();
 
   constructor(access: Access) {
     this.#client = new webApi.WebClient(access.token, access.options);
@@ -76,16 +78,32 @@ export class Api {
 
   /** For a call that must not take effect twice. */
   async once<T>(method: string, args: Arguments, schema: z.ZodType<T>): Promise<T> {
-    for (;;) {
-      this.signal.throwIfAborted();
-      try {
-        return schema.parse(await this.#client.apiCall(method, args));
-      } catch (error) {
-        if (isTokenFault(error)) this.#access.onTokenFault?.(refusalOf(error) ?? "");
-        const wait = retryAfterMs(error);
-        if (wait === undefined) throw error;
-        await this.pause(wait);
+    const first = await this.#attempt(method, args, schema);
+    if ("answer" in first) return first.answer;
+    // Calls that met one limit try again in turn, and not all at once. Only posting has a limit for each channel.
+    return this.#limited.run(method === "chat.postMessage" ? `${method} ${args.channel}` : method, async () => {
+      for (let { retryAt } = first; ; ) {
+        await this.pause(Math.max(0, retryAt - performance.now()));
+        const next = await this.#attempt(method, args, schema);
+        if ("answer" in next) return next.answer;
+        retryAt = next.retryAt;
       }
+    });
+  }
+
+  async #attempt<T>(
+    method: string,
+    args: Arguments,
+    schema: z.ZodType<T>,
+  ): Promise<{ answer: T } | { retryAt: number }> {
+    this.signal.throwIfAborted();
+    try {
+      return { answer: schema.parse(await this.#client.apiCall(method, args)) };
+    } catch (error) {
+      if (isTokenFault(error)) this.#access.onTokenFault?.(refusalOf(error) ?? "");
+      const wait = retryAfterMs(error);
+      if (wait === undefined) throw error;
+      return { retryAt: performance.now() + wait };
     }
   }
 
