@@ -21,6 +21,7 @@ interface Front {
 
 const NO_HOME =
   "No department lives in this channel. Start one with /department build, or give one a home here with /department bind.";
+
 const keyOf = ({ place, id }: Incoming): string => `${place.space}/${place.channel}/${id}`;
 
 /** Acts on what people write, once for each message, whether it arrives or is found in a thread's history. */

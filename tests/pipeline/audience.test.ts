@@ -1,4 +1,6 @@
+import { setTimeout as sleep } from "node:timers/promises";
 import { describe, expect, it } from "vitest";
+import { seeded } from "../support/random.ts";
 import { CHANNEL, factOf, openRoom, upload } from "../support/room.ts";
 import { gate, lines } from "../support/scripts.ts";
 import { callOf, echo, GAME, runPipeline, solo } from "./flows.ts";
@@ -124,3 +126,58 @@ it("offers to take up a message that came when no team was left to hear it", asy
   await room.settled();
   expect(callOf(room, "story").all.match(/Add a dragon/g)).toHaveLength(1);
 });
+
+it.each([1, 2, 3, 4, 5, 6])(
+  "brings every message to a team, whenever and wherever it is written (seed %i)",
+  async (seed) => {
+    const random = seeded(seed);
+    const pick = (items) => items[Math.floor(random() * items.length)];
+    const lists = ({ agent }) =>
+      agent === "list"
+        ? {
+            json: {
+              items: pick([
+                ["a", "b"],
+                ["b", "a"],
+              ]),
+            },
+          }
+        : undefined;
+    const room = await openRoom([() => sleep(random() * 10), lists, echo]);
+    await room.save(solo("art"));
+    const departments = [
+      { name: "list", agents: [{ name: "list" }], output: { type: "object" } },
+      { kind: "pipeline", name: "inner", steps: [{ id: "art", department: "art" }] },
+    ];
+    const steps = [
+      { id: "list", department: "list" },
+      { id: "each", department: "inner", needs: ["list"], forEach: "list.items" },
+      { id: "code", department: "code", needs: ["list"], review: true },
+      { id: "last", department: "last", needs: ["each", "code"], review: seed > 3 },
+    ];
+    await runPipeline(room, steps, { departments, threads: seed % 2 ? "own" : "shared", limits: { turns: 1000 } });
+    await room.cardWith("Approve");
+    const buttons = (...labels) =>
+      room.board.posts.flatMap((card) =>
+        (card.buttons ?? []).flatMap(({ label }) => (labels.includes(label) ? { card, label } : [])),
+      );
+
+    const written = [];
+    for (let count = 0; count < 30; count++) {
+      const button = random() < 0.3 && pick(buttons("Approve", "Continue"));
+      if (button) await room.press(button.label, button);
+      // People write in threads that they can see a message in, the run's own among them.
+      const { place: at } = pick([{ place: room.thread }, ...room.board.posts.filter(({ place }) => place.thread)]);
+      written.push(`Wish ${count}.`);
+      expect(
+        await room.say(`${pick(["", "", "@list", "@art", "@code", "@last"])} ${written.at(-1)}`, { at }),
+      ).toBeUndefined();
+      await sleep(random() * 30);
+    }
+    for (await room.settled(); buttons("Approve", "Continue").length > 0; await room.settled()) {
+      const [button] = [...buttons("Continue"), ...buttons("Approve")];
+      expect(await room.press(button.label, button)).toBeUndefined();
+    }
+    expect(written.filter((words) => whoHeard(room, words).length === 0)).toEqual([]);
+  },
+);
