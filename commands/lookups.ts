@@ -7,6 +7,7 @@ import { UserError } from "../src/errors.ts";
 import { requireOwner } from "../src/runtime/access.ts";
 import type { Context } from "../src/runtime/command.ts";
 import { chatMeant } from "../src/runtime/steering.ts";
+import { withFullStop } from "../src/words.ts";
 
 export const namesOf =
   (kind?: Definition["kind"]) =>
@@ -49,8 +50,7 @@ export async function changeAgents(
   const changed = departmentSchema.safeParse({ ...department, agents, transitions }, { error: plainWords });
   if (!changed.success) {
     const faults = changed.error.issues.map(
-      ({ path, message }) =>
-        `${String(path.findLast((part) => typeof part === "string"))}: ${message.replace(/[^.?]$/, "$&.")}`,
+      ({ path, message }) => `${String(path.findLast((part) => typeof part === "string"))}: ${withFullStop(message)}`,
     );
     throw new UserError(`Nothing was changed. ${faults.join(" ")}`);
   }

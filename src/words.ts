@@ -23,6 +23,8 @@ export function oneLine(text: string, length: number): string {
   return shorten(text.trim().replace(/\s+/g, " "), length);
 }
 
+export const withFullStop = (text: string): string => text.replace(/[^.?]$/, "$&.");
+
 /** More backticks than any run of them in `text`, so that it cannot break out. */
 function ticksAround(text: string, least: number): string {
   return "`".repeat((text.match(/`+/g) ?? []).reduce((most, run) => Math.max(most, run.length + 1), least));

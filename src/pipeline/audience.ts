@@ -10,7 +10,7 @@ const isTeamInView = (unit: Unit): boolean => isChat(unit) && !unit.quiet;
 const stepPath = (unit: Unit | undefined): string | undefined => unit?.path.replace(/#\d+/g, "");
 
 /** The departments that take up a request to change a unit's result: one, or one for each item of a `forEach`. */
-export function revisersOf(unit: Unit): Unit[] {
+function revisersOf(unit: Unit): Unit[] {
   if (isChat(unit)) return [unit];
   const children = childrenOf(unit.work.kind === "builtin" && unit.parent ? unit.parent : unit);
   const inView = children.filter((each) => !each.quiet && each.work.kind !== "builtin" && !wasLeftOut(each));
@@ -35,7 +35,7 @@ export function namedUnder(owner: Unit, naming: Naming): Unit[] {
   return atWork.length > 0 ? atWork : named.filter((unit) => stepPath(unit) === stepPath(named.at(-1)));
 }
 
-/** Who hears a message in the thread of `owner`. What a pipeline hears goes to its teams at work, and those to come. */
+/** Who hears what is said to `owner`. What a pipeline hears goes to its teams at work, and those to come. */
 export function hearersIn(run: Run, owner: Unit, naming: Naming = () => []): Unit[] {
   if (isChat(owner)) return [owner];
   const all = descendants(owner);

@@ -38,18 +38,17 @@ function scopesFor(step: Step, scope: Scope): Scope[] {
 export function progressOf(unit: Unit, { pipeline, steps }: PipelineWork): Map<string, Progress> {
   const progress = new Map<string, Progress>();
   let scope: Scope | undefined;
-  const visit = (id: string): Progress => {
-    const step = pipeline.steps.find((each) => each.id === id);
-    const units = steps.get(id);
-    let state = progress.get(id) ?? (units && (units.every(isDone) ? "done" : "running"));
-    if (!state && step?.needs.every((need) => ["done", "skipped"].includes(visit(need)))) {
+  const isOver = (id: string): boolean => progress.get(id) === "done" || progress.get(id) === "skipped";
+  // The steps are `inOrder`, so those that one needs have been looked at.
+  for (const step of pipeline.steps) {
+    const units = steps.get(step.id);
+    if (units) progress.set(step.id, units.every(isDone) ? "done" : "running");
+    else if (!step.needs.every(isOver)) progress.set(step.id, "pending");
+    else {
       scope ??= scopeOf(unit);
-      state = scopesFor(step, scope).length > 0 ? "ready" : "skipped";
+      progress.set(step.id, scopesFor(step, scope).length > 0 ? "ready" : "skipped");
     }
-    progress.set(id, state ?? "pending");
-    return state ?? "pending";
-  };
-  for (const { id } of pipeline.steps) visit(id);
+  }
   return progress;
 }
 

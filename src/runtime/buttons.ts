@@ -2,7 +2,7 @@ import type { PersonRef } from "../chat/events.ts";
 import { FINALIZER, findNamed } from "../department/names.ts";
 import type { Agent } from "../department/schema.ts";
 import { UserError } from "../errors.ts";
-import { hearersIn, notesFor, revisersOf } from "../pipeline/audience.ts";
+import { hearersIn, notesFor } from "../pipeline/audience.ts";
 import type { RunEvent } from "../pipeline/events.ts";
 import { canBeSkipped, type Prompt, promptsOf } from "../pipeline/prompts.ts";
 import {
@@ -42,8 +42,7 @@ export function control(run: Run, action: "pause" | "resume" | "stop", person: P
 }
 
 function changesTo(run: Run, reviewed: Unit, by: PersonRef, text: string): RunEvent[] {
-  const revisers = revisersOf(reviewed);
-  const hearers = revisers.length > 0 ? revisers : [reviewed];
+  const hearers = hearersIn(run, reviewed);
   const asked = hearers.map(({ path }): RunEvent => ({ type: "heard", at: path, by, text, to: [], files: [] }));
   return [...notesFor(run, reviewed.thread, hearers), ...asked];
 }

@@ -4,7 +4,7 @@ import { z } from "zod";
 import { plainWords } from "../department/faults.ts";
 import { findNamed } from "../department/names.ts";
 import { UserError } from "../errors.ts";
-import { code, oneLine } from "../words.ts";
+import { code, oneLine, withFullStop } from "../words.ts";
 import { pressRunButton } from "./buttons.ts";
 import { type Command, type Context, type Office, optionsOf, type Reply, specOf, usageOf } from "./command.ts";
 import { commandMeant, unknownCommand } from "./command-line.ts";
@@ -246,7 +246,7 @@ function requireMemberIds({ surfaceOf, space }: Context, command: Command, given
 function faultsIn(command: Command, error: z.ZodError, given: OptionValues): string {
   const faults = error.issues.map(({ path: [name], message }) => {
     const option = optionsOf(command).find((each) => each.name === name);
-    if (option && option.name in given) return `${option.name} is not valid: ${message.replace(/[^.?]$/, "$&.")}`;
+    if (option && option.name in given) return `${option.name} is not valid: ${withFullStop(message)}`;
     const how =
       option?.type === "file"
         ? " Where a command cannot take one, mention the bot with the command's words and attach it."

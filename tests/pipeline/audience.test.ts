@@ -3,7 +3,7 @@ import { describe, expect, it } from "vitest";
 import { seeded } from "../support/random.ts";
 import { CHANNEL, factOf, openRoom, upload } from "../support/room.ts";
 import { gate, lines } from "../support/scripts.ts";
-import { callOf, echo, GAME, runPipeline, solo } from "./flows.ts";
+import { callOf, echo, FOR_EACH, GAME, itemOf, LIST, runPipeline, solo } from "./flows.ts";
 
 const anchorOf = (room, step) => room.board.posts.find(({ title }) => title === step);
 const inThreadOf = (room, step) => ({ at: { ...CHANNEL, thread: anchorOf(room, step).id } });
@@ -44,12 +44,6 @@ describe("a step that is done anew", () => {
 });
 
 describe("the items of a forEach", () => {
-  const list = { name: "list", agents: [{ name: "list" }], output: { type: "object" } };
-  const steps = [
-    { id: "list", department: "list" },
-    { id: "facts", department: "each", needs: ["list"], forEach: "list.items", task: "Do {{item}}" },
-  ];
-  const itemOf = ({ system }) => /Do (.*)/.exec(system)?.[1];
   const itemsThatHeard = (room, words) =>
     room.model.calls
       .filter(({ all }) => all.includes(words))
@@ -58,7 +52,7 @@ describe("the items of a forEach", () => {
 
   async function atReview(...lists) {
     const room = await openRoom([lines({ list: lists.map((items) => ({ json: { items } })) }), itemOf]);
-    await runPipeline(room, steps, { departments: [list] });
+    await runPipeline(room, FOR_EACH, { departments: [LIST] });
     await room.cardWith("Approve");
     return room;
   }
@@ -145,10 +139,7 @@ it.each([1, 2, 3, 4, 5, 6])(
         : undefined;
     const room = await openRoom([() => sleep(random() * 10), lists, echo]);
     await room.save(solo("art"));
-    const departments = [
-      { name: "list", agents: [{ name: "list" }], output: { type: "object" } },
-      { kind: "pipeline", name: "inner", steps: [{ id: "art", department: "art" }] },
-    ];
+    const departments = [LIST, { kind: "pipeline", name: "inner", steps: [{ id: "art", department: "art" }] }];
     const steps = [
       { id: "list", department: "list" },
       { id: "each", department: "inner", needs: ["list"], forEach: "list.items" },

@@ -19,3 +19,13 @@ export const GAME = [
 ];
 
 export const callOf = (room, name) => room.model.calls.findLast(({ agent }) => agent === name);
+
+/** Its result is data, whose `items` the second of `FOR_EACH`'s steps works on. */
+export const LIST = { name: "list", agents: [{ name: "list" }], output: { type: "object" } };
+
+export const FOR_EACH = [
+  { id: "list", department: "list" },
+  { id: "facts", department: "each", needs: ["list"], forEach: "list.items", task: "Do {{item}}" },
+];
+
+export const itemOf = ({ system }) => /Do (.*)/.exec(system)?.[1];

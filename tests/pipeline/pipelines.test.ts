@@ -2,7 +2,7 @@ import { describe, expect, it } from "vitest";
 import { rootOf } from "../../src/pipeline/state.ts";
 import { CHANNEL, factOf, openRoom, upload } from "../support/room.ts";
 import { builds, gate, lines } from "../support/scripts.ts";
-import { callOf, echo, GAME, runPipeline, solo } from "./flows.ts";
+import { callOf, echo, FOR_EACH, GAME, itemOf, LIST, runPipeline, solo } from "./flows.ts";
 
 const REFUSED = { status: 400, error: { message: "No." } };
 
@@ -29,7 +29,6 @@ it("holds 30 departments", async () => {
 });
 
 it("follows forEach and when, and keeps a placeholder in a result as text", async () => {
-  const list = { name: "list", agents: [{ name: "list" }], output: { type: "object" } };
   const room = await openRoom([
     lines({ list: [{ json: { items: [{ n: "one" }, { n: "{{task}}" }], urgent: false } }] }),
     echo,
@@ -40,7 +39,7 @@ it("follows forEach and when, and keeps a placeholder in a result as text", asyn
     { id: "alarm", department: "alarm", needs: ["list"], when: { path: "list.urgent", equals: true } },
     { id: "last", department: "last", needs: ["each", "alarm"] },
   ];
-  await runPipeline(room, steps, { departments: [list] });
+  await runPipeline(room, steps, { departments: [LIST] });
   await room.cardWith("Approve");
   expect(
     room.model.calls
@@ -53,17 +52,11 @@ it("follows forEach and when, and keeps a placeholder in a result as text", asyn
 });
 
 describe("a pipeline that ends in a forEach", () => {
-  const list = { name: "list", agents: [{ name: "list" }], output: { type: "object" } };
-  const steps = [
-    { id: "list", department: "list" },
-    { id: "facts", department: "each", needs: ["list"], forEach: "list.items", task: "Do {{item}}" },
-  ];
   const items = () => lines({ list: [{ json: { items: ["cats", "dogs", "cats"] } }] });
-  const itemOf = ({ system }) => /Do (.*)/.exec(system)[1];
 
   it("delivers every item under its name, and asks each for changes", async () => {
     const room = await openRoom([items(), (call) => `${call.all.includes("Louder") ? "LOUD" : "On"} ${itemOf(call)}`]);
-    await runPipeline(room, steps, { departments: [list] });
+    await runPipeline(room, FOR_EACH, { departments: [LIST] });
     expect((await room.cardWith("Approve")).text).toBe(
       "## cats\n\nOn cats\n\n## dogs\n\nOn dogs\n\n## cats 3\n\nOn cats",
     );
@@ -76,9 +69,9 @@ describe("a pipeline that ends in a forEach", () => {
   });
 
   it("delivers data as a list, and names the item that was skipped", async () => {
-    const each = { ...list, name: "each", agents: [{ name: "each" }] };
+    const each = { ...LIST, name: "each", agents: [{ name: "each" }] };
     const room = await openRoom([items(), (call) => (itemOf(call) === "dogs" ? REFUSED : { json: { legs: 4 } })]);
-    await runPipeline(room, steps, { departments: [list, each] });
+    await runPipeline(room, FOR_EACH, { departments: [LIST, each] });
     await room.press("Skip this step");
     expect((await room.cardWith("Approve")).text).toContain('The step "facts: dogs" was skipped.');
     await room.settled();
