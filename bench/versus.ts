@@ -17,7 +17,8 @@ const STAGGER_MS = 700;
 interface Entry {
   label: string;
   peer: PeerName;
-  job: object;
+  /** `warmUp` holds what is different in the run that is not timed. */
+  job: object & { warmUp?: object };
   /** A new one for each run, since some count their calls. */
   script(): Script;
   /** Words that the result must hold. */
@@ -33,7 +34,7 @@ async function prepare({ label, peer: name, job, script, holds = "" }: Entry) {
     return peer.run({ ...job, ...more });
   };
   // All load some code at first use.
-  await run(0);
+  await run(0, job.warmUp);
   return {
     async measure() {
       const { seconds, megabytes, result = "" } = await run(1);

@@ -96,8 +96,11 @@ export function table() {
     const day = new Date(Date.UTC(2026, 0, 1 + (at % 365))).toISOString().slice(0, 10);
     return [at + 1, day, regions[at % 4], `item-${Math.floor(random() * 40)}`, Math.ceil(random() * 900)];
   });
-  const path = join(freshFolder(), "sales.csv");
-  writeFileSync(path, ["id,day,region,product,amount", ...rows].join("\n"));
+  const save = (lines: typeof rows) => {
+    const path = join(freshFolder(), "sales.csv");
+    writeFileSync(path, ["id,day,region,product,amount", ...lines].join("\n"));
+    return path;
+  };
   const north = rows.reduce((sum, [, , region, , amount]) => sum + (region === "North" ? Number(amount) : 0), 0);
   const text = `North sold ${north}. ${textOf(5, 200)}`;
   const script: Script = (call) => {
@@ -109,6 +112,7 @@ export function table() {
     return call.last.includes(String(north)) ? `${call.call ? "@final\n" : ""}${text}` : undefined;
   };
   const team = [member("Analyst", 0), member("Checker", 1)];
-  const job = { kind: "table", task: "Which region sold the most, and by how much?", team, file: path };
-  return { job, script, holds: text, text: countTokens(text) };
+  const job = { kind: "table", task: "Which region sold the most, and by how much?", team, file: save(rows) };
+  // Another file, so that nothing that was read for the warm-up serves the job.
+  return { job: { ...job, warmUp: { file: save(rows.toReversed()) } }, script, holds: text, text: countTokens(text) };
 }

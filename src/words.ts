@@ -1,4 +1,5 @@
-export const number = (value: number): string => Math.round(value).toLocaleString("en");
+/** Not with `Intl`, which takes 15 ms to load in each process that reads a file. */
+export const number = (value: number): string => String(Math.round(value)).replace(/\B(?=(\d{3})+$)/g, ",");
 
 /** A number such as 150.000, which is 150 to some and 150,000 to others. */
 export const POINT_FOR_THOUSANDS = /^[1-9]\d{0,2}\.\d{3}$/;

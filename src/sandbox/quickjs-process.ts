@@ -1,8 +1,8 @@
 import { getQuickJS, type QuickJSContext, type QuickJSHandle } from "quickjs-emscripten";
 import { nameInFolder } from "../file-names.ts";
+import { answerParent } from "./answer-parent.ts";
 import { type Cap, type Outcome, stopped } from "./job.ts";
 import type { QuickJsRequest } from "./quickjs.ts";
-import { answerParent } from "./subprocess.ts";
 
 /** The little of Node that short scripts use, written for QuickJS on top of `host`. */
 const PRELUDE = `{

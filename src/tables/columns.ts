@@ -85,10 +85,21 @@ function asDates(texts: readonly string[], given: DateOrder | undefined, usual: 
   };
 }
 
+/** Stops as soon as the rest cannot change the answer. */
+function fitsMost(cells: readonly Cell[], fits: (cell: Cell) => boolean): boolean {
+  let lead = 0;
+  let left = cells.length;
+  for (const cell of cells) {
+    lead += fits(cell) ? 1 : -1;
+    if (Math.abs(lead) > --left) break;
+  }
+  return lead > 0;
+}
+
 function typeOf(cells: readonly Cell[], given: Habits, usual: Habits): Typed {
   const present = cells.filter((cell) => !isMissing(cell));
   const spread = present.filter((_, at) => at % Math.ceil(present.length / SAMPLE) === 0);
-  const isMostly = (fits: (cell: Cell) => boolean): boolean => spread.filter(fits).length * 2 > spread.length;
+  const isMostly = (fits: (cell: Cell) => boolean): boolean => fitsMost(spread, fits);
   if (present.some((cell) => cell.number === undefined && isCode(cell.text))) return asText();
   if (isMostly(isNumber)) return asNumbers(present.filter(isNumber), given.decimal, usual.decimal ?? ".");
   if (isMostly(({ text }) => MEASURE.test(text))) {

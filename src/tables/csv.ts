@@ -1,8 +1,11 @@
-import Papa from "papaparse";
+import { createRequire } from "node:module";
 import { UserError } from "../errors.ts";
 import type { Cell, Grid, Row } from "./grid.ts";
 import { listed, quoted } from "./notes.ts";
 import { numberIn } from "./numbers.ts";
+
+/** `import` would first search all its text for exports, in each process that reads a table. */
+const Papa: typeof import("papaparse") = createRequire(import.meta.url)("papaparse");
 
 /** Commas also stand inside cells, so they come last and lose a tie. */
 const DELIMITERS = ["\t", ";", "|", ","];
@@ -71,9 +74,10 @@ function delimiterOf(text: string): string {
   const [first = "", ...rest] = sample.split("\n").filter((line) => line.trim());
   const isOneNumber = (line: string): boolean => (numberIn(line, ",") ?? numberIn(line, ".")) !== undefined;
   if (!first.includes(",") && rest.length > 0 && rest.every(isOneNumber)) return ONE_COLUMN;
-  const scores = DELIMITERS.map((delimiter) => scoreOf(split(sample, delimiter).rows));
+  const candidates = DELIMITERS.filter((delimiter) => sample.includes(delimiter));
+  const scores = candidates.map((delimiter) => scoreOf(split(sample, delimiter).rows));
   const best = Math.max(...scores);
-  return best > 0 ? (DELIMITERS[scores.indexOf(best)] ?? ONE_COLUMN) : ONE_COLUMN;
+  return best > 0 ? (candidates[scores.indexOf(best)] ?? ONE_COLUMN) : ONE_COLUMN;
 }
 
 export function readCsv(whole: string, name: string): Grid {

@@ -1,4 +1,4 @@
-import { answerParent } from "../sandbox/subprocess.ts";
+import { answerParent } from "../sandbox/answer-parent.ts";
 import { describeTables } from "./describe.ts";
 
 answerParent(describeTables);

@@ -63,7 +63,7 @@ export const widthOf = (rows: readonly Row[]): number =>
 export function columnsOf(rows: readonly Row[]): number[] {
   const used = new Set<number>();
   for (const { cells } of rows) {
-    for (const [at, { text }] of cells.entries()) if (text) used.add(at);
+    for (let at = 0; at < cells.length; at++) if (cells[at]?.text) used.add(at);
   }
   return [...used].sort((a, b) => a - b);
 }

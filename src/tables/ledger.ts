@@ -11,6 +11,8 @@ const SAMPLE = 200;
 export interface Entry {
   row: Row;
   amounts: (number | null)[];
+  /** What the row is about: the cells that are no amounts. */
+  label: string;
   /** It follows a gap or a heading. */
   startsGroup: boolean;
   /** It closes a block of rows, before a gap or a heading. */
@@ -79,7 +81,8 @@ export class Ledger {
       const startsGroup = followsGap(row, above) || above !== this.entries.at(-1)?.row;
       const below = rows[at + 1];
       const endsGroup = !startsGroup && (followsGap(below ?? row, row) || (hasHeadings && isHeading(below)));
-      if (amounts.some((amount) => amount !== null)) this.entries.push({ row, amounts, startsGroup, endsGroup });
+      const label = this.#describing.map(({ index }) => cellAt(row, index).text).join("\t");
+      if (amounts.some((amount) => amount !== null)) this.entries.push({ row, amounts, label, startsGroup, endsGroup });
     }
     const records = this.entries.slice(0, -1).slice(0, SAMPLE);
     this.#usual = columns.filter((column) => {
@@ -87,10 +90,6 @@ export class Ledger {
       // Money in and money out take turns, so a column of amounts must be fuller to count.
       return share > (summed.includes(column) ? 0.9 : 0.5);
     });
-  }
-
-  labelOf({ row }: Entry): string {
-    return this.#describing.map(({ index }) => cellAt(row, index).text).join("\t");
   }
 
   /** It lacks what records have, such as a date, or its label is merged across columns. */
@@ -107,7 +106,7 @@ export class Ledger {
     // A subtotal may repeat its group's name beside its own label.
     const repeated = neighbour?.row.cells.map(({ text }) => text) ?? [];
     const labels = cells.filter((cell) => isLabel(cell) && !repeated.includes(cell.text)).length;
-    const pattern = (each: Entry): string => this.labelOf(each).replace(/\d+|^[a-z]$/gi, "#");
+    const pattern = (each: Entry): string => each.label.replace(/\d+|^[a-z]$/gi, "#");
     return labels !== 1 || (neighbour !== undefined && pattern(entry) === pattern(neighbour));
   }
 

@@ -38,7 +38,7 @@ function scan(ledger: Ledger, isTrusted: (entry: Entry, at: number) => boolean):
     // A group of one has a total too, but only among other totals can it be told from a repeated amount.
     const least = found.totals.size > 0 || standsOut ? 1 : 2;
     const isSum = [NOTHING, ...starts].some((from) => ledger.addsUp(entry, from, tally, { least }));
-    const isRecordAgain = !standsOut && labels.has(ledger.labelOf(entry));
+    const isRecordAgain = !standsOut && labels.has(entry.label);
     const isSuspect = isSum && !isRecordAgain && !ledger.looksLikeRecord(entry, ledger.entries[at - 1]);
     const isTotal = isSuspect && (isTrusted(entry, at) || hasSumFormula(entry));
     if (isTotal || entry.startsGroup) starts = [tally, ...starts].slice(0, MOST_STARTS);
@@ -48,7 +48,7 @@ function scan(ledger: Ledger, isTrusted: (entry: Entry, at: number) => boolean):
     }
     if (isSuspect) found.suspects.add(entry);
     tally = plus(tally, entry);
-    labels.add(ledger.labelOf(entry));
+    labels.add(entry.label);
   }
   return found;
 }

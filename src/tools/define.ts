@@ -12,7 +12,7 @@ interface Definition<Input extends z.ZodObject> {
   input: Input;
   approval?: boolean;
   sideEffects?: boolean;
-  prepare?(): void;
+  prepare?: Tool["prepare"];
   run(input: z.infer<Input>, context: ToolContext): Promise<string>;
 }
 

@@ -34,7 +34,7 @@ export interface Tool extends ToolSpec {
   /** It changes something outside the run, so a call whose outcome is unknown is never simply repeated. */
   sideEffects: boolean;
   /** Called when a model is offered the tool, so that what is slow to start is ready if it calls. */
-  prepare?(): void;
+  prepare?(folder: Folder): Promise<void>;
   /** Checks its own arguments. What it returns, or the message of what it throws, goes to the model. */
   run(input: unknown, context: ToolContext): Promise<string>;
 }

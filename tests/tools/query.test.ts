@@ -1,11 +1,14 @@
+import { fork } from "node:child_process";
 import { existsSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { expect, it } from "vitest";
+import { describe, expect, it, vi } from "vitest";
 import { LIMITS, MIB } from "../../src/sandbox/job.ts";
 import { queryTables } from "../../src/tools/table/query.ts";
 import { folderOf, scratch, signal, textIn } from "../sandbox/support.ts";
 import { workbookOf } from "../tables/support.ts";
 import { modelsOf } from "./support.ts";
+
+vi.mock("node:child_process", { spy: true });
 
 const FILES = {
   "data/sales.csv": "region;sold\nNorth;12\nSouth;7\nNorth;2,5\nSouth;open\nAll;21,5",
@@ -71,11 +74,57 @@ it.each([
 });
 
 it("keeps the limits and the queries apart when a process was started ahead", async () => {
-  queryTables().prepare();
+  await queryTables().prepare(folderOf(FILES));
   const answers = await Promise.all(["SELECT 41 AS n", "SELECT 42 AS n"].map((sql) => query(sql)));
   expect(answers.map((text) => text.trim().split("\n").at(-1))).toEqual(["41", "42"]);
 
-  queryTables().prepare();
+  await queryTables().prepare(folderOf(FILES));
   const endless = "WITH RECURSIVE n(i) AS (SELECT 1 UNION ALL SELECT i + 1 FROM n) SELECT count(*) FROM n";
   await expect(query(endless, { limits: { ...LIMITS, seconds: 2 } })).rejects.toThrow("too much time");
+});
+
+describe("a table that was read ahead", () => {
+  const SUM = 'SELECT sum(sold) FROM "sales.csv"';
+  const sales = (last = "2,500") => folderOf({ "sales.csv": `region,sold\nNorth,12\nSouth,"${last}"` });
+  const prepared = async (folder) => {
+    vi.mocked(fork).mockClear();
+    await queryTables().prepare(folder);
+    await queryTables().prepare(folder);
+    expect(fork).toHaveBeenCalledTimes(1);
+    return folder;
+  };
+
+  it("is queried in the process that read it, once", async () => {
+    const folder = await prepared(sales());
+    expect(await query(SUM, { folder })).toMatch(/\n2512$/);
+    expect(fork).toHaveBeenCalledTimes(1);
+    expect(await query(SUM, { folder })).toMatch(/\n2512$/);
+    expect(fork).toHaveBeenCalledTimes(2);
+  });
+
+  it("is read anew when the call overrules a guess", async () => {
+    expect(await query(SUM, { folder: await prepared(sales()), decimal: "," })).toMatch(/\n14.5$/);
+  });
+
+  it("shares no process with another file of its name", async () => {
+    const folder = await prepared(sales());
+    expect(await query(SUM, { folder: sales("1") })).toMatch(/\n13$/);
+    expect(fork).toHaveBeenCalledTimes(2);
+    expect(await query(SUM, { folder })).toMatch(/\n2512$/);
+    expect(fork).toHaveBeenCalledTimes(2);
+  });
+
+  it("is refused with its cause if it cannot be read", async () => {
+    const folder = await prepared(folderOf({ "sales.csv": 'region,sold\n"North,12' }));
+    await expect(query(SUM, { folder })).rejects.toThrow("opens a quote and never closes it");
+  });
+
+  it("is one of at most two", async () => {
+    vi.mocked(fork).mockClear();
+    const folders = ["1", "2", "3"].map(sales);
+    await Promise.all(folders.map((folder) => queryTables().prepare(folder)));
+    expect(fork).toHaveBeenCalledTimes(2);
+    const answers = await Promise.all(folders.map((folder) => query(SUM, { folder })));
+    expect(answers.map((text) => text.split("\n").at(-1))).toEqual(["13", "14", "15"]);
+  });
 });

@@ -1,5 +1,5 @@
 import { UserError } from "../../errors.ts";
-import { answerParent } from "../../sandbox/subprocess.ts";
+import { answerParent } from "../../sandbox/answer-parent.ts";
 import type { NamedFile } from "../kind.ts";
 import { damaged } from "../refusals.ts";
 import type { Parsed } from "./parsed.ts";

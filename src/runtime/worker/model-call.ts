@@ -7,7 +7,7 @@ import { filesShownTo, mayCallTools, requestFor } from "../../chat/views/request
 import { UserError } from "../../errors.ts";
 import { ModelError } from "../../models/models.ts";
 import type { Tool } from "../../tools/tool.ts";
-import { type ChatContext, readTexts } from "./chat-context.ts";
+import { type ChatContext, folderOf, readTexts } from "./chat-context.ts";
 import { toolsOfTurn } from "./tool-call.ts";
 
 const SMALLEST_WINDOW = 400;
@@ -46,6 +46,14 @@ async function offerTools(context: ChatContext, turn: Turn, request: ModelReques
   return fits(request, context.chat.window) ? tools : offer(true);
 }
 
+/** Beside the model's call, which does not wait for it. A tool that is not ready is only slower. */
+function prepare(context: ChatContext, tools: readonly Tool[]): void {
+  const { services, run } = context;
+  for (const tool of tools) {
+    tool.prepare?.(folderOf(context)).catch((err: unknown) => services.log.warn({ run, err }, "A tool is not ready"));
+  }
+}
+
 export async function callModel(context: ChatContext, turn: Turn): Promise<ChatEvent> {
   const { services, chat } = context;
   const { agent, purpose } = turn;
@@ -54,7 +62,7 @@ export async function callModel(context: ChatContext, turn: Turn): Promise<ChatE
     request.system += `\n\n# Running code\n${(await services.sandbox.describe()).text}`;
   }
   const tools = mayCallTools(turn) ? await offerTools(context, turn, request) : [];
-  if (purpose === "speak") for (const tool of tools) tool.prepare?.();
+  if (purpose === "speak") prepare(context, tools);
   const reply = await ask(context, request);
   if ("type" in reply) return reply;
   const calls = (mayCallTools(turn) ? reply.calls.slice(0, MOST_CALLS_IN_A_REPLY) : []).map((each) => {

@@ -1,4 +1,4 @@
-import { answerParent } from "../../sandbox/subprocess.ts";
+import { answerParent } from "../../sandbox/answer-parent.ts";
 import { TableDatabase } from "../../tables/database.ts";
 import type { ChartReply, ChartRequest } from "./chart.ts";
 import { withData } from "./chart-data.ts";

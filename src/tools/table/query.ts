@@ -1,12 +1,16 @@
 import { z } from "zod";
 import type { NamedFile } from "../../attachments/kind.ts";
 import { UserError } from "../../errors.ts";
+import { isTableName } from "../../file-names.ts";
 import { saveFile } from "../../sandbox/files.ts";
-import { LIMITS, type Limits } from "../../sandbox/job.ts";
+import type { Folder } from "../../sandbox/folder.ts";
+import { LIMITS, type Limits, MIB } from "../../sandbox/job.ts";
+import { hasRoomForSpare } from "../../sandbox/spares.ts";
 import { askSubprocess, startSpare } from "../../sandbox/subprocess.ts";
 import { isQuotedIn } from "../../tables/names.ts";
 import type { Reading } from "../../tables/table.ts";
 import { defineTool } from "../define.ts";
+import { openFile } from "../folder.ts";
 import type { Tool } from "../tool.ts";
 import { filesNamedIn } from "./files.ts";
 import { readingInput } from "./reading.ts";
@@ -24,8 +28,18 @@ export interface QueryReply {
 }
 
 const PROCESS = new URL("./query-process", import.meta.url);
+const LARGEST_READ_AHEAD = MIB;
 
 export const sqlInput = z.string().trim().min(1).max(20_000);
+
+/** Which of several tables a query will name is anyone's guess, and a large one takes too much to read on a chance. */
+async function rehearsalFor(folder: Folder): Promise<QueryRequest | undefined> {
+  const [name, ...others] = folder.names().filter(isTableName);
+  if (!name || others.length > 0) return undefined;
+  const file = await openFile(folder, name);
+  if (file.bytes.length > LARGEST_READ_AHEAD) return undefined;
+  return { files: [file], sql: "SELECT 1", reading: {}, wantsFile: false };
+}
 
 export function queryTables(limits: Limits = LIMITS): Tool {
   return defineTool({
@@ -39,7 +53,9 @@ export function queryTables(limits: Limits = LIMITS): Tool {
       saveAs: z.string().optional().describe("Also save the whole result as a CSV file of this name"),
       ...readingInput,
     }),
-    prepare: () => startSpare(PROCESS),
+    async prepare(folder) {
+      if (hasRoomForSpare()) startSpare(PROCESS, limits, await rehearsalFor(folder));
+    },
     async run({ sql, saveAs, ...reading }, { folder, signal }) {
       const request = { files: await filesNamedIn(sql, folder), sql, reading, wantsFile: Boolean(saveAs) };
       const name = saveAs?.replace(/(\.csv)?$/i, ".csv");
