@@ -26,6 +26,8 @@ export class MissedMessages {
   readonly #startedAt = Date.now();
   /** Threads that people wrote in while they had no record. A new run's thread may be one, and is then read anew. */
   readonly #writtenEarly = new LRUCache<string, true>({ max: 1000 });
+  /** When a thread was found to have nothing new, which is not worth a write. */
+  readonly #quietAt = new LRUCache<string, number>({ max: 1000 });
   /** Threads whose history could not be had just now. */
   readonly #unread = new Map<string, Place>();
   #isRetrying = false;
@@ -90,7 +92,8 @@ export class MissedMessages {
 
   #mayHaveMissed(place: Place, record: ThreadRecord): boolean {
     const connectedAt = this.#connectedAt.get(platformOf(place.space)) ?? this.#startedAt;
-    return record.readAt <= connectedAt || this.#writtenEarly.has(threadKey(place)) || isCrowded(record);
+    const readAt = Math.max(record.readAt, this.#quietAt.get(threadKey(place)) ?? 0);
+    return readAt <= connectedAt || this.#writtenEarly.has(threadKey(place)) || isCrowded(record);
   }
 
   async #read(place: Place, record: ThreadRecord): Promise<void> {
@@ -101,8 +104,8 @@ export class MissedMessages {
       // It may have been given up on, and must then stay unread.
       if (this.#closing.aborted) return;
     }
-    // A thread with nothing new costs no write.
     if (last) await this.#bookmarks.moveTo(place, last, readAt);
+    else this.#quietAt.set(threadKey(place), readAt);
     this.#writtenEarly.delete(threadKey(place));
   }
 

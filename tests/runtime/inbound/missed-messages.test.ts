@@ -1,5 +1,5 @@
 import { setTimeout as sleep } from "node:timers/promises";
-import { expect, it } from "vitest";
+import { expect, it, vi } from "vitest";
 import { UserError } from "../../../src/errors.ts";
 import { PostError } from "../../../src/runtime/ports/surface.ts";
 import { team } from "../../support/play.ts";
@@ -79,6 +79,23 @@ it("asks again for a history that could not be had, but not for one that is refu
   room.runtime.inbound.reconnected("room");
   await sleep(800);
   expect(faults).toHaveLength(1);
+});
+
+it("asks for a quiet thread's history again only after a new connection", async () => {
+  const room = await inReview();
+  const [run] = await room.services.store.log.list({ limit: 1 });
+  const history = vi.spyOn(room.board, "history").mockResolvedValue({ written: [] });
+  const { inbound } = room.runtime;
+  for (let connection = 0; connection < 2; connection++) {
+    history.mockClear();
+    inbound.reconnected("room");
+    await expect.poll(() => history.mock.calls.length).toBe(1);
+    await sleep(2);
+    await inbound.messages.missed.catchUp(run);
+    history.mockClear();
+    await inbound.messages.missed.catchUp(run);
+    expect(history).not.toHaveBeenCalled();
+  }
 });
 
 it("misses no thread when runs change places while it goes through them", async () => {
