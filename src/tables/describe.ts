@@ -44,8 +44,8 @@ function described(grid: Grid, written: string): TableText {
   return { text, profile: [...bracketed([notice, ...grid.notes]), tables.map(profileOf).join("\n\n")].join("\n") };
 }
 
-function describeCsv({ name, bytes }: NamedFile): TableText {
-  const written = decodeText(bytes, name).trimEnd();
+export function describeCsv(text: string, name: string): TableText {
+  const written = text.trimEnd();
   try {
     return described(readCsv(written, name), written);
   } catch (error) {
@@ -55,7 +55,7 @@ function describeCsv({ name, bytes }: NamedFile): TableText {
 }
 
 export async function describeTables(file: NamedFile): Promise<TableText> {
-  if (!isWorkbook(file)) return describeCsv(file);
+  if (!isWorkbook(file)) return describeCsv(decodeText(file.bytes, file.name), file.name);
   const sheets = (await readGrids(file)).map((grid) => described(grid, sheetText(grid)));
   if (sheets.length === 0)
     throw new UserError(`${file.name} has no cell with a value. If it holds pictures, send those.`);

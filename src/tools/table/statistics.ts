@@ -3,11 +3,16 @@ import type { NamedFile } from "../../attachments/kind.ts";
 import { UserError } from "../../errors.ts";
 import { LIMITS } from "../../sandbox/job.ts";
 import { askSubprocess } from "../../sandbox/subprocess.ts";
-import { needsOwnProcess } from "../../tables/read.ts";
+import { isWorkbook } from "../../tables/detect.ts";
 import { defineTool } from "../define.ts";
 import { fileName, openFile } from "../folder.ts";
 import { readingInput } from "./reading.ts";
 import type { Question } from "./summary.ts";
+
+const LARGEST_IN_PROCESS = 20_000;
+
+/** A large table would hold up every other run, and a small workbook can unpack to gigabytes. */
+const needsOwnProcess = (file: NamedFile): boolean => file.bytes.length > LARGEST_IN_PROCESS || isWorkbook(file);
 
 export interface TableRequest {
   file: NamedFile;
