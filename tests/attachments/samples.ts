@@ -111,3 +111,15 @@ export function mailOf(body: string, attachments: Record<string, string | Uint8A
   const all = [`Content-Type: text/html; charset=utf-8\n\n${body}`, ...parts].map((part) => `--edge\n${part}\n`);
   return `${head}\nContent-Type: multipart/mixed; boundary=edge\n\n${all.join("")}--edge--\n`;
 }
+
+/** A blue square of 64 pixels, from the camera "Acme". sharp cannot write the format. */
+export const HEIC = Buffer.from(
+  "AAAAHGZ0eXBoZWljAAAAAG1pZjFoZWljbWlhZgAAAZdtZXRhAAAAAAAAACFoZGxyAAAAAAAAAABwaWN0AAAAAAAAAAAAAAAAAAAAADRpbG9j" +
+    "AAAAAERAAAIAAQAAAAABuwABAAAAAAAAAB0AAgAAAAAB2AABAAAAAAAAACoAAAA4aWluZgAAAAAAAgAAABVpbmZlAgAAAAABAABodmMxAAAA" +
+    "ABVpbmZlAgAAAQACAABFeGlmAAAAAA5waXRtAAAAAAABAAAA1mlwcnAAAAC3aXBjbwAAAHhodmNDAQNwAAAAkAAAAAAAHvAA/P34+AAADwNg" +
+    "AAEAGEABDAH//wNwAAADAJAAAAMAAAMAHroCQGEAAQArQgEBA3AAAAMAkAAAAwAAAwAeoCCBBZbqSSmubgIaDAgAAAMAyAAAAwAIQGIAAQAH" +
+    "RAHBcrAiQAAAABNjb2xybmNseAABAA0ABoAAAAAUaXNwZQAAAAAAAABAAAAAQAAAABBwaXhpAAAAAAMICAgAAAAXaXBtYQAAAAAAAAABAAEE" +
+    "gQIDBAAAABppcmVmAAAAAAAAAA5jZHNjAAIAAQABAAAAT21kYXQAAAAZKAGvE4DlM8Cf//hkKK/+Ah1f79QrVD1PgAAAAAZFeGlmAABNTQAq" +
+    "AAAACAABAQ8AAgAAAAUAAAAaAAAAAEFjbWUAAA==",
+  "base64",
+);

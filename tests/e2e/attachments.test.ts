@@ -1,6 +1,7 @@
-import { readFileSync } from "node:fs";
+import { readFileSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
 import { expect, test } from "vitest";
-import { mailOf, pdfOf, wordOf, zipOf } from "../attachments/samples.ts";
+import { HEIC, mailOf, pdfOf, wordOf, zipOf } from "../attachments/samples.ts";
 import { startDiscord } from "../loopback/discord/index.ts";
 import { startSlack } from "../loopback/slack/index.ts";
 import { lines } from "../support/scripts.ts";
@@ -58,4 +59,13 @@ test("the executable saves no formula from write_file", async () => {
   const desk = site.write("desk.json", { name: "desk", agents: [{ name: "Clerk", tools: ["write_file"] }] });
   const { files } = (await site.run(["run", desk, "List it.", "--json"])).json();
   expect(readFileSync(files[0], "utf8")).toBe(DELIVERED);
+});
+
+test("a phone's photo is described to the team", async () => {
+  const seeing = ({ last }) => (last.includes("[image]") ? "A blue square." : undefined);
+  const site = await install([seeing, lines({ Clerk: ["@final It is blue."] })]);
+  writeFileSync(join(site.cwd, "photo.heic"), HEIC);
+  const ended = await site.run(["run", site.write(DESK.name, DESK.content), "Which colour?", "--file", "photo.heic"]);
+  expect(ended).toMatchObject({ code: 0, stdout: "It is blue.\n" });
+  expect(site.model.calls.find(({ agent }) => agent === "Clerk").all).toContain("A blue square.");
 });

@@ -2,23 +2,11 @@ import sharp from "sharp";
 import { expect, it } from "vitest";
 import { folderOf } from "../../sandbox/support.ts";
 import { openToolbox } from "../../tools/support.ts";
-import { PNG, pdfOf } from "../samples.ts";
+import { HEIC, PNG, pdfOf } from "../samples.ts";
 import { read, watching } from "../support.ts";
 
 const blank = (width: number, height: number, more = {}) =>
   sharp({ create: { width, height, channels: 3, background: "blue", ...more } });
-
-/** A blue square of 64 pixels, from the camera "Acme". sharp cannot write the format. */
-const HEIC = Buffer.from(
-  "AAAAHGZ0eXBoZWljAAAAAG1pZjFoZWljbWlhZgAAAZdtZXRhAAAAAAAAACFoZGxyAAAAAAAAAABwaWN0AAAAAAAAAAAAAAAAAAAAADRpbG9j" +
-    "AAAAAERAAAIAAQAAAAABuwABAAAAAAAAAB0AAgAAAAAB2AABAAAAAAAAACoAAAA4aWluZgAAAAAAAgAAABVpbmZlAgAAAAABAABodmMxAAAA" +
-    "ABVpbmZlAgAAAQACAABFeGlmAAAAAA5waXRtAAAAAAABAAAA1mlwcnAAAAC3aXBjbwAAAHhodmNDAQNwAAAAkAAAAAAAHvAA/P34+AAADwNg" +
-    "AAEAGEABDAH//wNwAAADAJAAAAMAAAMAHroCQGEAAQArQgEBA3AAAAMAkAAAAwAAAwAeoCCBBZbqSSmubgIaDAgAAAMAyAAAAwAIQGIAAQAH" +
-    "RAHBcrAiQAAAABNjb2xybmNseAABAA0ABoAAAAAUaXNwZQAAAAAAAABAAAAAQAAAABBwaXhpAAAAAAMICAgAAAAXaXBtYQAAAAAAAAABAAEE" +
-    "gQIDBAAAABppcmVmAAAAAAAAAA5jZHNjAAIAAQABAAAAT21kYXQAAAAZKAGvE4DlM8Cf//hkKK/+Ah1f79QrVD1PgAAAAAZFeGlmAABNTQAq" +
-    "AAAACAABAQ8AAgAAAAUAAAAaAAAAAEFjbWUAAA==",
-  "base64",
-);
 
 const PHOTO = await blank(3200, 2400)
   .withMetadata({ orientation: 6 })
