@@ -1,7 +1,7 @@
 import type { ChildProcess } from "node:child_process";
 import { isDeepStrictEqual } from "node:util";
 
-/** Each takes about 80 MB, also while no request comes. */
+/** Each takes about 100 MB, also while no request comes. */
 const MOST_SPARES = 2;
 const SPARE_MS = 60_000;
 
