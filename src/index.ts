@@ -75,12 +75,7 @@ export async function openConveyer(env: Record<string, string | undefined> = pro
   return {
     registerTool(tool) {
       services.toolbox.add(
-        defineTool({
-          ...tool,
-          sideEffects: true,
-          prepare: undefined,
-          run: async (input, { signal }) => tool.run(input, { signal }),
-        }),
+        defineTool({ ...tool, sideEffects: true, run: async (input, { signal }) => tool.run(input, { signal }) }),
       );
     },
     async run(department, task, { files = [] } = {}) {

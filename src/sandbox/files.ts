@@ -79,6 +79,7 @@ export function emptyFolder(): Folder {
   const files: Files = new Map();
   return {
     names: () => [...files.keys()],
+    size: (name) => files.get(name)?.length ?? 0,
     read: async (name) => files.get(name),
     write: async (name, bytes) => void files.set(name, bytes),
   };

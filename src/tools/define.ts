@@ -12,7 +12,6 @@ interface Definition<Input extends z.ZodObject> {
   input: Input;
   approval?: boolean;
   sideEffects?: boolean;
-  prepare?: Tool["prepare"];
   run(input: z.infer<Input>, context: ToolContext): Promise<string>;
 }
 
@@ -26,7 +25,7 @@ export function badArguments(tool: string, faults: string[]): UserError {
 }
 
 export function defineTool<Input extends z.ZodObject>(definition: Definition<Input>): Tool {
-  const { name, description, input, approval = false, sideEffects = false, prepare } = definition;
+  const { name, description, input, approval = false, sideEffects = false } = definition;
   if (!NAME.test(name)) {
     throw new UserError(`"${name.slice(0, 100)}" cannot name a tool. Use up to 64 letters, digits, - and _.`);
   }
@@ -38,7 +37,6 @@ export function defineTool<Input extends z.ZodObject>(definition: Definition<Inp
     parameters,
     approval,
     sideEffects,
-    prepare,
     async run(given, context) {
       const exact = await input.safeParseAsync(given);
       const parsed = exact.success ? exact : await input.safeParseAsync(withoutNulls(given));

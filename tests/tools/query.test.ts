@@ -119,6 +119,15 @@ describe("a table that was read ahead", () => {
     await expect(query(SUM, { folder })).rejects.toThrow("opens a quote and never closes it");
   });
 
+  it("is of no more than 1 MB, and a larger one is not even fetched", async () => {
+    const folder = folderOf({ "sales.csv": `region,sold\n${"North,1\n".repeat(140_000)}` });
+    const read = vi.spyOn(folder, "read");
+    await prepared(folder);
+    expect(read).not.toHaveBeenCalled();
+    expect(await query(SUM, { folder: sales() })).toMatch(/\n2512$/);
+    expect(fork).toHaveBeenCalledTimes(1);
+  });
+
   it("is one of at most two", async () => {
     vi.mocked(fork).mockClear();
     const folders = ["1", "2", "3"].map(sales);

@@ -32,6 +32,10 @@ export class WorkingFolder implements Folder {
     return [...this.#files.keys()];
   }
 
+  size(name: string): number {
+    return this.#files.get(name)?.size ?? 0;
+  }
+
   async read(name: string): Promise<Uint8Array | undefined> {
     const file = this.#files.get(name);
     if (file?.text !== undefined) return Buffer.from(file.text);

@@ -35,14 +35,12 @@ export const sqlInput = z.string().trim().min(1).max(20_000);
 /** Which of several tables a query will name is anyone's guess, and a large one takes too much to read on a chance. */
 async function rehearsalFor(folder: Folder): Promise<QueryRequest | undefined> {
   const [name, ...others] = folder.names().filter(isTableName);
-  if (!name || others.length > 0) return undefined;
-  const file = await openFile(folder, name);
-  if (file.bytes.length > LARGEST_READ_AHEAD) return undefined;
-  return { files: [file], sql: "SELECT 1", reading: {}, wantsFile: false };
+  if (!name || others.length > 0 || folder.size(name) > LARGEST_READ_AHEAD) return undefined;
+  return { files: [await openFile(folder, name)], sql: "SELECT 1", reading: {}, wantsFile: false };
 }
 
 export function queryTables(limits: Limits = LIMITS): Tool {
-  return defineTool({
+  const tool = defineTool({
     name: "query_tables",
     description:
       "Answers an SQLite SELECT over every row of the CSV files and workbooks in the working folder. A table has its " +
@@ -53,9 +51,6 @@ export function queryTables(limits: Limits = LIMITS): Tool {
       saveAs: z.string().optional().describe("Also save the whole result as a CSV file of this name"),
       ...readingInput,
     }),
-    async prepare(folder) {
-      if (hasRoomForSpare()) startSpare(PROCESS, limits, await rehearsalFor(folder));
-    },
     async run({ sql, saveAs, ...reading }, { folder, signal }) {
       const request = { files: await filesNamedIn(sql, folder), sql, reading, wantsFile: Boolean(saveAs) };
       const name = saveAs?.replace(/(\.csv)?$/i, ".csv");
@@ -70,4 +65,10 @@ export function queryTables(limits: Limits = LIMITS): Tool {
       return name && csv ? `Saved ${await saveFile(folder, name, csv, limits)}.\n${text}` : text;
     },
   });
+  return {
+    ...tool,
+    async prepare(folder) {
+      if (hasRoomForSpare()) startSpare(PROCESS, limits, await rehearsalFor(folder));
+    },
+  };
 }
