@@ -7,7 +7,7 @@ import type { Definition } from "../department/format/pipeline-schema.ts";
 import type { Department } from "../department/format/schema.ts";
 import { oneLine, shorten } from "../words.ts";
 import type { RunEventOf } from "./events.ts";
-import { chatOf, descendants, isAfterword, nameOf, type Run, rootOf, type Unit } from "./state.ts";
+import { chatOf, descendants, everyUnit, isAfterword, nameOf, type Run, rootOf, type Unit } from "./state.ts";
 
 const MOST_PROPOSALS = 3;
 const MOST_MESSAGES = 40;
@@ -44,7 +44,7 @@ export function correctionsIn(run: Run): Correction[] {
 
 /** Takes a message out of the call that proposes lessons, and out of their sources. The chats must still have it. */
 export function withdrawCorrections(run: Run, message: string): void {
-  const units = [...run.units.values(), ...run.replaced.values()];
+  const units = everyUnit(run);
   const entries = units.flatMap((unit) => chatOf(unit)?.entries.filter(({ source }) => source === message) ?? []);
   const lines = linesOf(entries, "person").map((line) => shorten(line, LONGEST_MESSAGE));
   for (const unit of units.filter(isAfterword)) {

@@ -5,14 +5,13 @@ import type { Chat } from "../chat/state.ts";
 import { DELETED, rewrite, withdrawChannel, withdrawFiles } from "../chat/withdrawal.ts";
 import type { RunEventOf } from "./events.ts";
 import { withdrawCorrections } from "./lessons.ts";
-import { chatOf, type Run, rootOf, type Told, type Unit } from "./state.ts";
+import { chatOf, everyUnit, type Run, rootOf, type Told } from "./state.ts";
 
 /** The builder's stages need to know what "this" is, but not all of it. */
 const QUIET = { quotations: 5, characters: 1_000 };
 /** A shorter request could stand in a step's task by chance. */
 const DISTINCT_LENGTH = 10;
 
-const everyUnit = (run: Run): Unit[] => [...run.units.values(), ...run.replaced.values()];
 const everyChat = (run: Run): Chat[] => everyUnit(run).flatMap((unit) => chatOf(unit) ?? []);
 const isRequest = ({ start }: Run, message: string): boolean =>
   message === start.message && !start.answer && !start.isTriggered;

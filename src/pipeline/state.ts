@@ -113,6 +113,9 @@ export function unitAt(run: Run, path: string): Unit {
 
 export const rootOf = (run: Run): Unit => unitAt(run, "");
 
+/** Also those whose step has been done again. */
+export const everyUnit = (run: Run): Unit[] => [...run.units.values(), ...run.replaced.values()];
+
 /** Work that follows a run's approval, as proposing lessons does. No step's id starts with a tilde. */
 export const isAfterword = ({ path }: Pick<Unit, "path">): boolean => path.startsWith("/~");
 
