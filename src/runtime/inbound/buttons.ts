@@ -159,6 +159,7 @@ export async function pressRunButton(
   if (action === "changes" && !notes?.trim())
     throw new UserError("Say what should change, so that the team has something to go on.");
   const reviewed = promptsOf(run).find(({ seq }) => seq === press.seq)?.unit;
+  // With nothing to learn from, an approval waits for no look-up, during which a later click could overtake it.
   const mayTeach = action === "approve" && reviewed === rootOf(run) && correctionsIn(run).length > 0;
   const learners = mayTeach ? await learnersIn(app, run) : [];
   await runs.act(run.id, (latest) => [
